@@ -1,0 +1,15 @@
+cmake_minimum_required(VERSION 3.25)
+project(shoal VERSION 0.1.0 DESCRIPTION "Swarm optimisers on five back ends" LANGUAGES CXX)
+
+list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
+include(ShoalOptions)
+include(ShoalTargets)
+
+add_subdirectory(common)
+
+shoal_print_summary()
+
+if(SHOAL_BUILD_TESTS)
+  enable_testing()
+  add_subdirectory(tests)
+endif()

@@ -1,0 +1,55 @@
+# The library target, and the helpers with which each folder adds to it.
+
+add_library(shoal STATIC)
+add_library(shoal::shoal ALIAS shoal)
+
+# What any code that includes our headers needs: C++20, and no fusing of a * b + c, which would change the bits.
+add_library(shoal_headers INTERFACE)
+target_compile_features(shoal_headers INTERFACE cxx_std_20)
+target_compile_options(shoal_headers INTERFACE
+  "$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>"
+  "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xcompiler=-ffp-contract=off>")
+target_link_libraries(shoal PUBLIC shoal_headers)
+
+# Gives one of our own targets the project's warnings and sanitizers.
+function(shoal_configure_target target)
+  set(flags -Wall -Wextra -Wshadow -fno-math-errno)
+  if(SHOAL_WERROR)
+    list(APPEND flags -Werror)
+  endif()
+  if(SHOAL_SANITIZE)
+    list(APPEND flags -fsanitize=address,undefined -fno-sanitize-recover=all -fno-omit-frame-pointer)
+    target_link_options(${target} PUBLIC -fsanitize=address,undefined)
+  endif()
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:${flags}>")
+  target_link_libraries(${target} PUBLIC shoal_headers)
+endfunction()
+
+# shoal_add_part(<target> SOURCES ... [LIBRARIES ...]): object files that become part of the library.
+function(shoal_add_part target)
+  cmake_parse_arguments(PART "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_library(${target} OBJECT ${PART_SOURCES})
+  shoal_configure_target(${target})
+  target_link_libraries(${target} PRIVATE ${PART_LIBRARIES})
+  target_sources(shoal PRIVATE $<TARGET_OBJECTS:${target}>)
+  list(TRANSFORM PART_LIBRARIES REPLACE ".+" "$<LINK_ONLY:\\0>")
+  target_link_libraries(shoal INTERFACE ${PART_LIBRARIES})
+endfunction()
+
+# Puts the calling folder's include/ on the path of everything that uses the library.
+function(shoal_add_headers)
+  target_include_directories(shoal_headers INTERFACE "$<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}/include>")
+  set_property(GLOBAL APPEND PROPERTY SHOAL_HEADER_FOLDERS "${CMAKE_CURRENT_SOURCE_DIR}/include")
+endfunction()
+
+# Adds a line to the summary, such as shoal_summary("kokkos" "yes: 4.6.1, OpenMP").
+function(shoal_summary part state)
+  set_property(GLOBAL APPEND_STRING PROPERTY SHOAL_SUMMARY "\n     ${part}: ${state}")
+endfunction()
+
+function(shoal_print_summary)
+  get_property(summary GLOBAL PROPERTY SHOAL_SUMMARY)
+  message(STATUS "shoal ${PROJECT_VERSION} will be built with:${summary}")
+endfunction()
+
+shoal_configure_target(shoal)

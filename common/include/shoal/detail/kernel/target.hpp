@@ -1,0 +1,34 @@
+// Kernel code (everything under kernel/, algorithms/ and functions/) is compiled many times: for each instruction set,
+// for the GPU and for the emulator. Each compilation names itself in SHOAL_TARGET and gets its own namespace, so that
+// the linker never merges, say, an AVX-512 copy of an inline function into the portable path. For the same reason
+// kernel code calls no inline function of the standard library.
+#pragma once
+
+#include <cstddef>
+#include <cstdint>
+
+#ifndef SHOAL_TARGET
+#define SHOAL_TARGET generic
+#endif
+
+#if defined(__CUDACC__) || defined(__HIPCC__)
+#define SHOAL_HD __host__ __device__
+#else
+#define SHOAL_HD
+#endif
+
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__)
+#define SHOAL_ON_DEVICE 1
+#else
+#define SHOAL_ON_DEVICE 0
+#endif
+
+#define SHOAL_INLINE SHOAL_HD inline __attribute__((always_inline))
+#define SHOAL_OUTLINE SHOAL_HD __attribute__((noinline))
+
+// Before a template that runs on the host with host-only arguments and on the device with device-only ones.
+#ifdef __NVCC__
+#define SHOAL_HOST_OR_DEVICE _Pragma("nv_exec_check_disable")
+#else
+#define SHOAL_HOST_OR_DEVICE
+#endif

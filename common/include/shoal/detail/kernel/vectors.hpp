@@ -1,0 +1,65 @@
+// The x86 vector instructions that the compiler's vector types do not reach. Included through lanes.hpp.
+#pragma once
+
+#ifdef SHOAL_SIMULATE_AVX512  // the tests run the AVX-512 source on any CPU
+#define SIMDE_ENABLE_NATIVE_ALIASES
+#include <simde/x86/avx512.h>
+#else
+#include <immintrin.h>
+#endif
+
+#include <shoal/detail/kernel/target.hpp>
+
+#if SHOAL_VECTOR_BYTES == 64
+#define SHOAL_X86(name) _mm512_##name
+#else
+#define SHOAL_X86(name) _mm256_##name
+#endif
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+template <class T, int bytes>
+struct VectorOf {
+  using Type [[gnu::vector_size(bytes)]] = T;
+};
+template <class T, int bytes = SHOAL_VECTOR_BYTES>
+using Vector = typename VectorOf<T, bytes>::Type;
+
+using Doubles = Vector<double>;
+using Floats = Vector<float>;
+using Integers = Vector<long long>;
+
+SHOAL_INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return SHOAL_X86(fmadd_pd)(a, b, c); }
+SHOAL_INLINE Floats fused(Floats a, Floats b, Floats c) { return SHOAL_X86(fmadd_ps)(a, b, c); }
+
+#if SHOAL_VECTOR_BYTES == 64
+// The masked forms, with every lane on, are the same instructions. g++ 12 warns wrongly about the plain ones.
+inline constexpr int down = 0x09;
+inline constexpr int nearest = 0x08;
+SHOAL_INLINE Doubles sqrt(Doubles x) { return _mm512_mask_sqrt_pd(x, 0xFF, x); }
+SHOAL_INLINE Floats sqrt(Floats x) { return _mm512_mask_sqrt_ps(x, 0xFFFF, x); }
+SHOAL_INLINE Doubles floor(Doubles x) { return _mm512_mask_roundscale_pd(x, 0xFF, x, down); }
+SHOAL_INLINE Floats floor(Floats x) { return _mm512_mask_roundscale_ps(x, 0xFFFF, x, down); }
+SHOAL_INLINE Doubles round_even(Doubles x) { return _mm512_mask_roundscale_pd(x, 0xFF, x, nearest); }
+SHOAL_INLINE Floats round_even(Floats x) { return _mm512_mask_roundscale_ps(x, 0xFFFF, x, nearest); }
+SHOAL_INLINE bool any_bit(Integers x) { return _mm512_test_epi32_mask(x, x) != 0; }
+SHOAL_INLINE Integers low_product(Integers a, Integers b) { return _mm512_maskz_mul_epu32(0xFF, a, b); }
+#else
+SHOAL_INLINE Doubles sqrt(Doubles x) { return _mm256_sqrt_pd(x); }
+SHOAL_INLINE Floats sqrt(Floats x) { return _mm256_sqrt_ps(x); }
+SHOAL_INLINE Doubles floor(Doubles x) { return _mm256_floor_pd(x); }
+SHOAL_INLINE Floats floor(Floats x) { return _mm256_floor_ps(x); }
+SHOAL_INLINE Doubles round_even(Doubles x) { return _mm256_round_pd(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC); }
+SHOAL_INLINE Floats round_even(Floats x) { return _mm256_round_ps(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC); }
+SHOAL_INLINE bool any_bit(Integers x) { return _mm256_testz_si256(x, x) == 0; }
+SHOAL_INLINE Integers low_product(Integers a, Integers b) { return _mm256_mul_epu32(a, b); }
+#endif
+
+// Whether a comparison holds in any lane.
+template <class Mask>
+  requires(sizeof(Mask) == SHOAL_VECTOR_BYTES)
+SHOAL_INLINE bool any(Mask condition) {
+  return any_bit(Integers(condition));
+}
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,0 +1,93 @@
+// How to search, when to stop, and where to run.
+#pragma once
+
+#include <cstdint>
+#include <functional>
+#include <map>
+#include <memory>
+#include <optional>
+#include <string>
+#include <string_view>
+#include <vector>
+
+namespace shoal {
+
+class Ranks;
+
+inline constexpr int max_population = 100'000'000;
+inline constexpr int max_islands = 65'535;
+inline constexpr int max_threads = 1024;
+inline constexpr std::int64_t max_iterations = 2'000'000'000;
+inline constexpr int default_iterations = 1000;
+
+enum class Precision { f64, f32 };
+enum class Device { automatic, cpu, gpu, emulated };
+enum class Topology { ring, ring2, cube, grid };
+
+// The first rule met ends the run. Without `iterations`, `evaluations`, `time_limit` or `stall`, a run ends after
+// `default_iterations` at the latest.
+struct Stop {
+  std::optional<std::int64_t> iterations{};
+  std::optional<std::int64_t> evaluations{};  // met exactly; includes the initial population
+  std::optional<double> target{};             // a feasible value at least this good
+  std::optional<double> target_error{};       // the same, as a distance from the known optimum
+  std::optional<double> time_limit{};         // seconds
+  std::optional<std::int64_t> stall{};        // iterations in a row without a better point
+};
+
+struct Islands {
+  int count = 1;
+  Topology topology = Topology::ring;
+  std::optional<std::int64_t> migration_interval{};  // in iterations; 0: never; default: the algorithm's own
+};
+
+// Nothing here changes a result.
+struct Place {
+  std::string backend = "seq";
+  Device device = Device::automatic;  // the GPU if the back end can use one, else the CPU; never the emulator
+  int threads = 0;                    // 0: as many as the work can use
+  std::string isa{};                  // "scalar", "avx2", "avx512"; empty: the best here
+};
+
+// What to note on the way, exact to one evaluation. Within an iteration, islands count one after another.
+struct Record {
+  std::vector<std::int64_t> at_evaluations{};  // rising; see Result::best_at
+  std::vector<double> targets{};               // see Result::evaluations_to
+};
+
+// The state at the end of an iteration; iteration 0 is the initial population.
+struct Progress {
+  std::int64_t iteration = 0;
+  std::int64_t evaluations = 0;
+  double best_value = 0;
+  double violation = 0;
+};
+
+struct Options {
+  std::string algorithm = "pso";
+  std::map<std::string, std::string> parameters{};  // the algorithm's own, as algorithms() lists them
+  std::optional<int> population{};                  // over all islands; default: the algorithm's own
+  std::uint64_t seed = 1;
+  Precision precision = Precision::f64;
+  std::string rng = "philox";
+  Stop stop{};
+  Islands islands{};
+  Place place{};
+  std::vector<std::vector<double>> guesses{};  // starting points, dealt to the islands in turn
+  Record record{};
+  // Receives every iteration, in order but perhaps a moment late, and does not slow a GPU down.
+  std::function<void(const Progress&)> history{};
+  // Called after each iteration, before the next begins. Returning true stops the run.
+  std::function<bool(const Progress&)> callback{};
+  std::shared_ptr<Ranks> ranks{};  // processes that share the islands (ranks.hpp)
+};
+
+// The names used by the command and in stored results. Parsing throws InvalidInput, with the nearest name.
+std::string to_string(Precision precision);
+std::string to_string(Device device);
+std::string to_string(Topology topology);
+Precision parse_precision(std::string_view name);
+Device parse_device(std::string_view name);
+Topology parse_topology(std::string_view name);
+
+}  // namespace shoal

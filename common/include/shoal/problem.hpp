@@ -1,0 +1,101 @@
+// What to minimise: a box, an objective, and perhaps constraints and integer variables.
+#pragma once
+
+#include <cstdint>
+#include <filesystem>
+#include <functional>
+#include <memory>
+#include <optional>
+#include <span>
+#include <string>
+#include <vector>
+
+namespace shoal {
+
+namespace detail {
+struct CatalogueEntry;
+class DeviceFunction;
+}  // namespace detail
+
+inline constexpr int max_dimension = 1'000'000;
+
+struct Bounds {
+  std::vector<double> lower;
+  std::vector<double> upper;
+
+  // The same range for each of `dim` variables.
+  static Bounds cube(int dim, double lower, double upper);
+  int dim() const { return static_cast<int>(lower.size()); }
+};
+
+// The objective's value at a point, and by how much the point breaks the constraints in all.
+struct Evaluation {
+  double value = 0;
+  double violation = 0;
+};
+
+using PointFunction = std::function<double(std::span<const double> x)>;
+
+// Points one after another, each of `dim` numbers.
+struct Points {
+  std::span<const double> coordinates;
+  int dim = 1;
+
+  std::size_t size() const { return coordinates.size() / dim; }
+  bool empty() const { return coordinates.empty(); }
+  std::span<const double> operator[](std::size_t k) const { return coordinates.subspan(k * dim, dim); }
+};
+
+// Fills one value for each point.
+using BatchFunction = std::function<void(Points points, std::span<double> values)>;
+
+// function(x) <= 0, or for an equality function(x) = 0 within Problem::equality_tolerance.
+struct Constraint {
+  PointFunction function;
+  bool equality = false;
+};
+
+// Where a problem's value comes from. Fill it through the functions below.
+struct Objective {
+  PointFunction point;
+  BatchFunction batch;
+  std::shared_ptr<const detail::CatalogueEntry> catalogue;
+  std::shared_ptr<const detail::DeviceFunction> device;
+};
+
+struct Problem {
+  std::string name = "custom";
+  Bounds bounds;
+  Objective objective;
+  std::vector<Constraint> constraints;
+  double equality_tolerance = 1e-4;
+  std::vector<int> integers;      // indices, from 0, of the variables that take whole values
+  bool maximize = false;          // values keep their sign in targets and results
+  std::optional<double> optimum;  // the best value, where it is known
+  std::string data_source;        // for a CEC suite "official" or "generated"; otherwise empty
+  std::string identity;           // any text that tells this objective from others, for checkpoints
+};
+
+Problem make_problem(PointFunction function, Bounds bounds);
+Problem make_batch_problem(BatchFunction function, Bounds bounds);
+
+struct BuiltinOptions {
+  std::optional<int> dim{};                     // default: the problem's own
+  std::optional<Bounds> bounds{};               // one range for all variables, or one for each
+  std::optional<std::uint64_t> shift{};         // moves the optimum to a seeded point in the inner 80% of the box
+  std::optional<std::filesystem::path> data{};  // the folder with a CEC suite's official files
+};
+
+Problem builtin_problem(const std::string& name, const BuiltinOptions& options = {});
+
+struct ProblemInfo {
+  std::string name;
+  std::string summary;
+  std::string dimensions;  // those allowed, in words
+  int default_dim = 0;
+  bool can_shift = false;
+};
+
+std::vector<ProblemInfo> problems();
+
+}  // namespace shoal
