@@ -4,6 +4,7 @@ project(shoal VERSION 0.1.0 DESCRIPTION "Swarm optimisers on five back ends" LAN
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(ShoalOptions)
 include(ShoalTargets)
+include(ShoalCuda)
 
 add_subdirectory(common)
 

@@ -1,0 +1,81 @@
+# Finds nvcc and the CUDA toolkit. Sets SHOAL_HAVE_CUDA, and SHOAL_CUDA_STATE to the version or to why there is none.
+# Include it from the top folder, where the language has to be enabled.
+
+set(SHOAL_HAVE_CUDA OFF)
+if(NOT SHOAL_WITH_CUDA)
+  set(SHOAL_CUDA_STATE "SHOAL_WITH_CUDA is off")
+  return()
+endif()
+
+# OFF stands for "not chosen by the user", and keeps CMake from caching a default that would later look like a choice.
+if(NOT CMAKE_CUDA_ARCHITECTURES AND NOT DEFINED ENV{CUDAARCHS})
+  set(CMAKE_CUDA_ARCHITECTURES OFF)
+endif()
+
+# The toolkit's installers leave nvcc off the PATH.
+if(NOT DEFINED CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
+  find_program(SHOAL_NVCC nvcc HINTS ${CUDAToolkit_ROOT} ENV CUDAToolkit_ROOT ENV CUDA_PATH PATHS /usr/local/cuda
+    PATH_SUFFIXES bin)
+  mark_as_advanced(SHOAL_NVCC)
+  if(NOT SHOAL_NVCC)
+    set(SHOAL_CUDA_STATE "nvcc was not found (install CUDA 12 or later, or set CMAKE_CUDA_COMPILER)")
+    return()
+  endif()
+  # An old nvcc, or one that rejects the host compiler, must not stop the CPU back ends from being built.
+  if(NOT SHOAL_NVCC_TRIED STREQUAL SHOAL_NVCC)
+    set(trial "${PROJECT_BINARY_DIR}/CMakeFiles/nvcc_trial.cu")
+    file(WRITE "${trial}" "__global__ void trial() {}\n")
+    set(host "")
+    if(CMAKE_CUDA_HOST_COMPILER)
+      set(host -ccbin "${CMAKE_CUDA_HOST_COMPILER}")
+    endif()
+    execute_process(COMMAND "${SHOAL_NVCC}" ${host} -std=c++20 --ptx "${trial}" -o "${trial}.ptx"
+      RESULT_VARIABLE failed OUTPUT_QUIET ERROR_QUIET)
+    if(failed)
+      set(SHOAL_CUDA_STATE "${SHOAL_NVCC} cannot compile C++20 (it takes CUDA 12 and a host compiler that it supports)")
+      return()
+    endif()
+    set(SHOAL_NVCC_TRIED "${SHOAL_NVCC}" CACHE INTERNAL "")
+  endif()
+  set(CMAKE_CUDA_COMPILER "${SHOAL_NVCC}")
+endif()
+
+set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # the parts link CUDA::cudart_static, which also reaches C++-only programs
+set(CMAKE_CUDA_EXTENSIONS OFF)
+enable_language(CUDA)
+find_package(CUDAToolkit 12 REQUIRED)
+
+# CMake learnt this flag of nvcc in 3.25.2.
+if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
+  set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
+  set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
+endif()
+
+set(SHOAL_HAVE_CUDA ON)
+if(CMAKE_CUDA_ARCHITECTURES)
+  string(REPLACE ";" ", " SHOAL_CUDA_STATE "CUDA ${CUDAToolkit_VERSION}, architectures ${CMAKE_CUDA_ARCHITECTURES}")
+else()
+  set(SHOAL_CUDA_STATE "CUDA ${CUDAToolkit_VERSION}, sm_75, sm_80, sm_90 and PTX")
+endif()
+
+# For a target with .cu files, after shoal_configure_target or shoal_add_part (with CUDA::cudart_static among its
+# LIBRARIES). Beside each object file, <object>.ptxas then records its kernels' registers, memory and spills.
+# The tests read that record, and the PTX inside the objects, of each OBJECT library configured here.
+function(shoal_configure_cuda_target target)
+  set(flags -Xcompiler=-Wall,-Wextra,-fno-math-errno -Xptxas=-v -Xfatbin=-compress=false)
+  if(NOT CMAKE_CUDA_ARCHITECTURES)
+    # One PTX for all three, so that the slow front end runs once.
+    list(APPEND flags "--generate-code=arch=compute_75,code=[sm_75,sm_80,sm_90,compute_75]")
+  endif()
+  if(SHOAL_WERROR)
+    list(APPEND flags --Werror=all-warnings -Xcompiler=-Werror)
+  endif()
+  target_compile_options(${target} PRIVATE "$<$<COMPILE_LANGUAGE:CUDA>:${flags}>")
+  set(launcher sh "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/record_ptxas.sh" ${CMAKE_CUDA_COMPILER_LAUNCHER})
+  set_target_properties(${target} PROPERTIES CUDA_STANDARD 20 CUDA_STANDARD_REQUIRED ON
+    CUDA_COMPILER_LAUNCHER "${launcher}")
+  get_target_property(type ${target} TYPE)
+  if(type STREQUAL "OBJECT_LIBRARY")
+    set_property(GLOBAL APPEND PROPERTY SHOAL_CUDA_PARTS ${target})
+  endif()
+endfunction()
