@@ -8,6 +8,10 @@ include(ShoalCuda)
 
 add_subdirectory(common)
 
+if(SHOAL_BUILD_TOOLS)
+  add_subdirectory(apps)
+endif()
+
 shoal_print_summary()
 
 if(SHOAL_BUILD_TESTS)

@@ -1,0 +1,32 @@
+# The applications and their file readers, for the command and the studies. Not installed.
+add_library(shoal_apps STATIC
+  src/files.cpp
+  src/image.cpp
+  src/image_pnm.cpp)
+shoal_configure_target(shoal_apps)
+target_include_directories(shoal_apps PUBLIC include)
+target_link_libraries(shoal_apps PUBLIC shoal)
+
+# Each image library is optional, and defines SHOAL_HAS_<format> where it is found.
+find_package(PNG QUIET)
+find_package(JPEG QUIET)
+find_package(TIFF QUIET)
+foreach(format IN ITEMS PNG JPEG TIFF)
+  string(TOLOWER ${format} name)
+  if(NOT ${format}_FOUND)
+    shoal_summary("${format} images" "no: lib${name} was not found (Debian: lib${name}-dev)")
+    continue()
+  endif()
+  shoal_summary("${format} images" "yes")
+  target_sources(shoal_apps PRIVATE src/image_${name}.cpp)
+  target_compile_definitions(shoal_apps PUBLIC SHOAL_HAS_${format})
+  if(format STREQUAL "TIFF")
+    # Loaded when a TIFF is read: linking it would slow every start of the command.
+    list(GET TIFF_LIBRARIES -1 tiff_library)
+    target_include_directories(shoal_apps SYSTEM PRIVATE ${TIFF_INCLUDE_DIRS})
+    set_source_files_properties(src/image_tiff.cpp PROPERTIES COMPILE_DEFINITIONS SHOAL_TIFF_LIBRARY="${tiff_library}")
+    target_link_libraries(shoal_apps PRIVATE ${CMAKE_DL_LIBS})
+  else()
+    target_link_libraries(shoal_apps PRIVATE ${format}::${format})
+  endif()
+endforeach()
