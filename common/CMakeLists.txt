@@ -1,6 +1,6 @@
 shoal_add_headers()
 
-target_sources(shoal PRIVATE src/names.cpp src/problem.cpp src/text.cpp)
+target_sources(shoal PRIVATE src/checks.cpp src/names.cpp src/problem.cpp src/text.cpp)
 set_source_files_properties(src/names.cpp TARGET_DIRECTORY shoal
   PROPERTIES COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
 target_sources(shoal PRIVATE src/json.cpp)
