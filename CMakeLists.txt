@@ -7,6 +7,7 @@ include(ShoalTargets)
 include(ShoalCuda)
 
 add_subdirectory(common)
+add_subdirectory(cuda_raw)
 
 if(SHOAL_BUILD_TOOLS)
   add_subdirectory(apps)
