@@ -3,4 +3,4 @@ shoal_add_headers()
 target_sources(shoal PRIVATE src/checks.cpp src/names.cpp src/problem.cpp src/text.cpp)
 set_source_files_properties(src/names.cpp TARGET_DIRECTORY shoal
   PROPERTIES COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
-target_sources(shoal PRIVATE src/json.cpp)
+target_sources(shoal PRIVATE src/checkpoint.cpp src/checksum.cpp src/json.cpp src/replacing_file.cpp)
