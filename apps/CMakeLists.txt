@@ -1,5 +1,8 @@
 # The applications and their file readers, for the command and the studies. Not installed.
 add_library(shoal_apps STATIC
+  src/command.cpp
+  src/command_process.cpp
+  src/command_worker.cpp
   src/files.cpp
   src/image.cpp
   src/image_pnm.cpp)
