@@ -11,6 +11,7 @@ add_subdirectory(cuda_raw)
 
 if(SHOAL_BUILD_TOOLS)
   add_subdirectory(apps)
+  add_subdirectory(cli)
 endif()
 
 shoal_print_summary()

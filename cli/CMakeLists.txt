@@ -1,0 +1,27 @@
+find_package(CLI11 QUIET)
+if(NOT CLI11_FOUND)
+  shoal_summary("the shoal command" "no: CLI11 was not found (Debian: libcli11-dev)")
+  return()
+endif()
+shoal_summary("the shoal command" "yes")
+
+# Everything but main, so that tests can reach it.
+add_library(shoal_cli STATIC
+  src/flags.cpp
+  src/history_file.cpp
+  src/interrupts.cpp
+  src/output_files.cpp
+  src/point_reader.cpp
+  src/progress.cpp
+  src/result_text.cpp
+  src/run_notes.cpp
+  src/search_flags.cpp
+  src/values.cpp)
+shoal_configure_target(shoal_cli)
+target_include_directories(shoal_cli PUBLIC src)
+target_link_libraries(shoal_cli PUBLIC shoal shoal_apps PRIVATE CLI11::CLI11)
+# Nothing here is a hot loop, and full optimisation doubles the time to compile.
+target_compile_options(shoal_cli PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+
+# The subcommands.
+target_sources(shoal_cli PRIVATE src/eval.cpp src/keeper.cpp src/list.cpp src/run.cpp)

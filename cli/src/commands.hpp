@@ -1,0 +1,13 @@
+// The subcommands. Each declares and parses its flags, does its job and returns the exit status; main reports what
+// it throws.
+#pragma once
+
+#include "flags.hpp"
+
+namespace shoal::cli {
+
+int run_command(Flags& flags);
+int eval_command(Flags& flags);
+int list_command(Flags& flags);
+
+}  // namespace shoal::cli

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <shoal/result.hpp>
+
+namespace shoal::cli {
+
+inline constexpr int exit_done = 0;
+inline constexpr int exit_failed = 1;
+inline constexpr int exit_bad_input = 2;    // main gives it for InvalidInput
+inline constexpr int exit_unavailable = 3;  // main gives it for Unavailable
+inline constexpr int exit_interrupted = 130;
+
+// Over several runs, the greatest counts.
+inline int exit_status(const Result& result) {
+  if (result.stop_reason == StopReason::interrupted) return exit_interrupted;
+  return result.stop_reason == StopReason::no_finite_value ? exit_failed : exit_done;
+}
+
+}  // namespace shoal::cli

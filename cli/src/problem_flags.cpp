@@ -1,0 +1,98 @@
+#include "problem_flags.hpp"
+
+#include <shoal/detail/text.hpp>
+#include <shoal/errors.hpp>
+#include <shoal/formula.hpp>
+
+#include "console.hpp"
+#include "interrupts.hpp"
+
+namespace shoal::cli {
+namespace {
+
+// The box of a formula or a command, which have none of their own.
+Bounds given_box(const BuiltinOptions& given) {
+  if (!given.bounds) throw InvalidInput("--bounds is needed with --objective and --command, such as --bounds=-5:5");
+  const Bounds& ranges = *given.bounds;
+  if (ranges.dim() == 1) {
+    if (!given.dim) note("one range and no --dim: taking one variable");
+    return Bounds::cube(given.dim.value_or(1), ranges.lower[0], ranges.upper[0]);
+  }
+  if (given.dim && *given.dim != ranges.dim()) {
+    throw InvalidInput("--bounds has " + counted(ranges.dim(), "range") + " but --dim is " +
+                       std::to_string(*given.dim) + ": give one range for all variables, or one for each");
+  }
+  return ranges;
+}
+
+BuiltProblem build_objective(const ProblemFlags& chosen) {
+  if (chosen.name) return {builtin_problem(*chosen.name, chosen.builtin), nullptr};
+  if (chosen.formula) return {formula_problem(*chosen.formula, given_box(chosen.builtin)), nullptr};
+  const auto pool = std::make_shared<apps::CommandPool>(apps::CommandOptions{.command = *chosen.command,
+                                                                             .directory = chosen.command_directory,
+                                                                             .timeout = chosen.command_timeout,
+                                                                             .notice = note_from_this_rank,
+                                                                             .cancelled = interrupted});
+  return {apps::command_problem(pool, given_box(chosen.builtin)), pool};
+}
+
+}  // namespace
+
+void add_problem_flags(Flags& flags, ProblemFlags& chosen) {
+  flags.group("Problem");
+  flags.option("--problem", "NAME", "One of those in shoal list", chosen.name);
+  flags.option("--objective", "FORMULA", "A formula in x[0] to x[n-1], such as 'sum((x[i]-1)^2)'", chosen.formula);
+  flags.option("--command", "PROGRAM", "A program that reads a point a line and answers each with its value",
+               chosen.command);
+  flags.custom("--command-timeout", "SECONDS",
+               "For one answer of the program; 0: none (default: " + detail::number_text(chosen.command_timeout) + ")",
+               [&chosen](const std::string& text) { chosen.command_timeout = read_seconds(text); });
+  flags.option("--dim", "D", "The number of variables", chosen.builtin.dim);
+  flags.option("--bounds", "LO:HI[,LO:HI...]", "One range for all variables, or one for each", chosen.builtin.bounds);
+  flags.option("--shift", "SEED", "Move the optimum to a seeded point in the inner 80% of the box",
+               chosen.builtin.shift);
+  flags.option("--data", "DIR", "The folder with a CEC suite's official files (default: generated data)",
+               chosen.builtin.data);
+  flags.each("--constraint", "FORMULA", "With <=, >= or =, such as 'x[0]+x[1]>=1'; repeatable", chosen.constraints);
+  flags.option("--equality-tolerance", "TOL",
+               "How nearly an equality must hold (default: " + detail::number_text(Problem{}.equality_tolerance) + ")",
+               chosen.equality_tolerance);
+  flags.option("--integer", "I,J,...", "The variables, from 0, that take whole values", chosen.integers).repeatable();
+  flags.toggle("--maximize", "Seek the greatest value; values keep their sign", chosen.maximize);
+  flags.each("--guess", "X0,X1,...", "A starting point inside the box; repeatable", chosen.guesses);
+}
+
+void check_problem_flags(const ProblemFlags& chosen) {
+  const int objectives = (chosen.name ? 1 : 0) + (chosen.formula ? 1 : 0) + (chosen.command ? 1 : 0);
+  if (objectives != 1) {
+    throw InvalidInput(std::string(objectives == 0 ? "one" : "only one") +
+                       " of --problem NAME, --objective FORMULA and --command PROGRAM is needed");
+  }
+  if (chosen.name) {
+    std::vector<std::string> names;
+    for (const ProblemInfo& problem : problems()) names.push_back(problem.name);
+    detail::find_name("problem", *chosen.name, names);
+  } else if (chosen.builtin.shift || chosen.builtin.data) {
+    throw InvalidInput(std::string(chosen.builtin.shift ? "--shift" : "--data") + " applies only to --problem");
+  }
+}
+
+BuiltProblem build_problem(const ProblemFlags& chosen) {
+  check_problem_flags(chosen);
+  BuiltProblem built = build_objective(chosen);
+  Problem& problem = built.problem;
+  if (chosen.equality_tolerance) problem.equality_tolerance = *chosen.equality_tolerance;
+  for (const std::string& constraint : chosen.constraints) add_constraint(problem, constraint);
+  problem.integers = chosen.integers;
+  problem.maximize = chosen.maximize;
+  // The known optimum is that of the problem as it comes.
+  if (chosen.maximize || !chosen.constraints.empty() || !chosen.integers.empty()) problem.optimum.reset();
+  return built;
+}
+
+std::string failures_text(const apps::CommandFailures& failures) {
+  return std::to_string(failures.total()) + " (" + std::to_string(failures.crashes) + " crashed, " +
+         std::to_string(failures.rubbish) + " not a number, " + std::to_string(failures.timeouts) + " timed out)";
+}
+
+}  // namespace shoal::cli

@@ -1,0 +1,27 @@
+// What `shoal run` notes in a checkpoint so that --resume needs no other flag. docs/checkpoints.md lists the notes.
+#pragma once
+
+#include <filesystem>
+#include <map>
+#include <string>
+
+#include "flags.hpp"
+#include "history_file.hpp"
+
+namespace shoal::cli {
+
+struct RunNotes {
+  std::map<std::string, std::vector<std::string>> flags;  // as given, with paths made absolute
+  std::filesystem::path directory;                        // where a --command program runs
+  int run = 0;                                            // which of --runs, from 0
+  HistoryMark history;
+
+  std::map<std::string, std::string> encode() const;
+  static RunNotes decode(const std::map<std::string, std::string>& notes, const std::filesystem::path& file);
+
+  void record(const Flags& given);
+  // Gives `flags` those recorded ones that the command line leaves open.
+  void restore(Flags& given) const;
+};
+
+}  // namespace shoal::cli

@@ -1,0 +1,99 @@
+#include "search_flags.hpp"
+
+#include <limits>
+
+#include <shoal/detail/excerpt.hpp>
+#include <shoal/detail/text.hpp>
+#include <shoal/errors.hpp>
+
+#include "console.hpp"
+
+namespace shoal::cli {
+namespace {
+
+constexpr int max_runs = 1'000'000;
+
+std::string with_default(const std::string& help, const std::string& value) {
+  return help + " (default: " + value + ")";
+}
+
+void add_method_flags(Flags& flags, Search& search) {
+  Options& options = search.options;
+  flags.group("Search");
+  flags.option("--algorithm", "NAME", with_default("One of those in shoal list", options.algorithm), options.algorithm);
+  flags.option("--population", "N",
+               with_default("Individuals over all islands",
+                            options.population ? std::to_string(*options.population) : "the algorithm's own"),
+               options.population);
+  const auto set_parameter = [&options](const std::string& text) {
+    const std::size_t equals = text.find('=');
+    if (equals == std::string::npos) {
+      throw InvalidInput(detail::excerpt(text) + " is not KEY=VALUE; shoal list shows each algorithm's parameters");
+    }
+    const std::string_view setting = text;
+    options.parameters[std::string(trimmed(setting.substr(0, equals)))] = trimmed(setting.substr(equals + 1));
+  };
+  flags.custom("--set", "KEY=VALUE", "A parameter of the algorithm; repeatable", set_parameter).repeatable();
+  flags.option("--seed", "S", with_default("One seed gives one result, wherever it runs", std::to_string(options.seed)),
+               options.seed);
+  flags.custom("--runs", "R", "Run with the seeds S, S+1, ..., S+R-1",
+               [&search](const std::string& text) { search.runs = read_int_between(text, 1, max_runs); });
+  flags.option("--precision", "f64|f32", with_default("The arithmetic", to_string(options.precision)),
+               options.precision);
+  flags.option("--rng", "NAME", with_default("philox, or for woa and woamm mrg32k3a, mtgp32 or mt19937", options.rng),
+               options.rng);
+}
+
+void add_stop_flags(Flags& flags, Stop& stop) {
+  flags.group("Stop");
+  flags.option("--iterations", "T",
+               "The first rule met ends a run. With no limit on work or time: " + std::to_string(default_iterations),
+               stop.iterations);
+  flags.option("--evaluations", "E", "Exactly this many, the initial population included", stop.evaluations);
+  flags.option("--target-error", "ERR", "A value this near the known optimum", stop.target_error);
+  flags.option("--target", "VALUE", "A feasible value at least this good", stop.target);
+  flags.option("--time-limit", "SECONDS", "Judged at the end of an iteration", stop.time_limit);
+  flags.option("--stall", "T", "Iterations in a row without a better point", stop.stall);
+}
+
+void add_island_flags(Flags& flags, Islands& islands) {
+  flags.group("Islands");
+  flags.option("--islands", "M", "Split the population; under mpirun the ranks share the islands", islands.count);
+  flags.option("--topology", "NAME", with_default("ring, ring2, cube or grid", to_string(islands.topology)),
+               islands.topology);
+  flags.option("--migration-interval", "T", with_default("In iterations; 0: never", "the algorithm's own"),
+               islands.migration_interval);
+}
+
+}  // namespace
+
+Options Search::for_run(int index) const {
+  constexpr std::uint64_t last_seed = std::numeric_limits<std::uint64_t>::max();
+  if (options.seed > last_seed - static_cast<std::uint64_t>(runs - 1)) {
+    throw InvalidInput(std::to_string(runs) + " runs from seed " + std::to_string(options.seed) +
+                       " would pass the last seed, " + std::to_string(last_seed));
+  }
+  Options own = options;
+  own.seed += static_cast<std::uint64_t>(index);
+  own.ranks = launched_ranks();
+  return own;
+}
+
+void add_search_flags(Flags& flags, Search& search) {
+  add_method_flags(flags, search);
+  add_stop_flags(flags, search.options.stop);
+  add_island_flags(flags, search.options.islands);
+  add_place_flags(flags, search.options.place);
+}
+
+void add_place_flags(Flags& flags, Place& place) {
+  flags.group("Place");
+  flags.option("--backend", "NAME", with_default("seq, openmp, cuda_raw, thrust or kokkos", place.backend),
+               place.backend);
+  flags.option("--device", "NAME", with_default("cpu, gpu or emulated", "the GPU if usable, else the CPU"),
+               place.device);
+  flags.option("--threads", "N", with_default("CPU threads", "as many as the work can use"), place.threads);
+  flags.option("--isa", "NAME", with_default("scalar, avx2, avx512, ...", "the best here"), place.isa);
+}
+
+}  // namespace shoal::cli
