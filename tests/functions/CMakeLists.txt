@@ -5,3 +5,5 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
   set_source_files_properties(maths_avx2.cpp PROPERTIES
     COMPILE_OPTIONS "-O2;-mavx2;-mfma" COMPILE_DEFINITIONS "SHOAL_VECTOR_BYTES=32;SHOAL_TARGET=maths_test_avx2")
 endif()
+
+shoal_add_test(functions SOURCES cec_test.cpp direct.cpp problems_test.cpp LIBRARIES shoal SKIPPABLE cec2008 cec2022)

@@ -2,18 +2,39 @@
 #pragma once
 
 #include <shoal/detail/functions/catalogue_data.hpp>
-#include <shoal/detail/kernel/fold.hpp>
+#include <shoal/detail/functions/cec2022.hpp>
+#include <shoal/detail/functions/network.hpp>
+#include <shoal/detail/functions/otsu.hpp>
+#include <shoal/detail/functions/spring.hpp>
+#include <shoal/detail/functions/test_functions.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// `noise` is uniform in [0, 1) if the function is noisy.
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>
-SHOAL_OUTLINE Outcome<V> evaluate_catalogue(const Catalogue<typename Point::Real>& catalogue, Point x,
-                                            [[maybe_unused]] V noise) {
+SHOAL_INLINE Outcome<V> evaluate_kind(const Catalogue<typename Point::Real>& catalogue, Point x) {
+  if constexpr (Point::may_be_short) {
+    if (catalogue.kind == FunctionKind::spring) return spring<V>(x(0), x(1), x(2));
+    if (catalogue.kind == FunctionKind::cec2022) return {cec2022(catalogue, x), V{}};
+    if (catalogue.kind == FunctionKind::otsu) return {otsu(catalogue, x), V{}};
+  }
+  if (catalogue.kind == FunctionKind::network) return {network(catalogue, x), V{}};
+
+  // CEC 2008 is the test function integers[0], shifted, plus the last of the reals.
+  const bool biased = catalogue.kind == FunctionKind::cec2008;
+  const FunctionKind kind = biased ? static_cast<FunctionKind>(catalogue.integers[0]) : catalogue.kind;
   if (!catalogue.shift.empty()) x.shift(catalogue.shift, catalogue.plain_optimum);
-  if (catalogue.kind == FunctionKind::sphere) return {x.fold(x.dim(), Add{}, [&](int j) { return square(x(j)); }), V{}};
-  return {V{}, V{}};
+  const V value = test_function(kind, catalogue.reals, x);
+  return {biased ? value + catalogue.reals[catalogue.reals.size() - 1] : value, V{}};
+}
+
+// `noise` is uniform in [0, 1) if the function is noisy. The violation is never NaN.
+SHOAL_HOST_OR_DEVICE
+template <class Point, class V = typename Point::Value>
+SHOAL_OUTLINE Outcome<V> evaluate_catalogue(const Catalogue<typename Point::Real>& catalogue, Point x, V noise) {
+  Outcome<V> outcome = evaluate_kind(catalogue, x);
+  if (catalogue.noisy) outcome.value += noise;
+  return {outcome.value, infinite_if_nan(outcome.violation)};
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -24,6 +24,7 @@ enum class FunctionKind : std::int32_t {
   penalized,
   penalized2,
   spring,
+  cec2008,
   cec2022,
   formula,
   otsu,
