@@ -1,14 +1,29 @@
 # The applications and their file readers, for the command and the studies. Not installed.
+find_package(nlohmann_json QUIET)
+if(NOT nlohmann_json_FOUND)
+  shoal_summary("applications" "no: nlohmann/json was not found (Debian: nlohmann-json3-dev)")
+  return()
+endif()
+
 add_library(shoal_apps STATIC
+  src/classifier.cpp
   src/command.cpp
   src/command_process.cpp
   src/command_worker.cpp
+  src/dataset.cpp
   src/files.cpp
   src/image.cpp
-  src/image_pnm.cpp)
+  src/image_pnm.cpp
+  src/model.cpp
+  src/model_file.cpp
+  src/table.cpp
+  src/table_cells.cpp
+  src/table_layout.cpp
+  src/table_numbers.cpp
+  src/table_text.cpp)
 shoal_configure_target(shoal_apps)
 target_include_directories(shoal_apps PUBLIC include)
-target_link_libraries(shoal_apps PUBLIC shoal)
+target_link_libraries(shoal_apps PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json)
 
 # Each image library is optional, and defines SHOAL_HAS_<format> where it is found.
 find_package(PNG QUIET)
