@@ -1,4 +1,5 @@
 shoal_add_headers()
+add_subdirectory(src/formula)
 add_subdirectory(src/problems)
 
 target_sources(shoal PRIVATE src/checks.cpp src/names.cpp src/problem.cpp src/text.cpp)

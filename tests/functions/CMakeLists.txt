@@ -6,4 +6,18 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     COMPILE_OPTIONS "-O2;-mavx2;-mfma" COMPILE_DEFINITIONS "SHOAL_VECTOR_BYTES=32;SHOAL_TARGET=maths_test_avx2")
 endif()
 
-shoal_add_test(functions SOURCES cec_test.cpp direct.cpp problems_test.cpp LIBRARIES shoal SKIPPABLE cec2008 cec2022)
+shoal_add_test(functions SOURCES cec_test.cpp direct.cpp formula_test.cpp problems_test.cpp LIBRARIES shoal
+  SKIPPABLE cec2008 cec2022)
+
+option(SHOAL_BUILD_FUZZER "Build formula_fuzzer, which needs Clang's libFuzzer" OFF)
+if(SHOAL_BUILD_FUZZER)
+  # The sources are compiled again, since the fuzzer steers by their coverage.
+  set(common "${PROJECT_SOURCE_DIR}/common/src")
+  file(GLOB formula_sources CONFIGURE_DEPENDS "${common}/formula/*.cpp")
+  add_executable(formula_fuzzer formula_fuzzer.cpp direct.cpp ${formula_sources}
+    "${common}/checks.cpp" "${common}/problem.cpp" "${common}/text.cpp")
+  shoal_configure_target(formula_fuzzer)
+  set(sanitizers -fsanitize=fuzzer,address,undefined -fno-sanitize-recover=all)
+  target_compile_options(formula_fuzzer PRIVATE -O1 -g ${sanitizers})
+  target_link_options(formula_fuzzer PRIVATE ${sanitizers})
+endif()

@@ -20,6 +20,7 @@ using shoal::Problem;
 using shoal::testing::contains;
 using shoal::testing::evaluate_directly;
 using shoal::testing::reference_data;
+using shoal::testing::repeated;
 using shoal::testing::TemporaryFolder;
 using shoal::testing::value_at;
 using std::numbers::e;
@@ -34,12 +35,6 @@ std::string cec2022_name(int number) { return "cec2022_f" + std::to_string(numbe
 std::vector<double> numbers_in(const std::string& text) {
   std::istringstream stream(text);
   return {std::istream_iterator<double>(stream), {}};
-}
-
-std::string repeated(const std::string& text, int count) {
-  std::string all;
-  for (int k = 0; k < count; ++k) all += text;
-  return all;
 }
 
 // A function at D = 10 with no shift, the identity matrix and a reversing shuffle.

@@ -1,6 +1,7 @@
 // The catalogue evaluated on one thread, without a back end.
 #pragma once
 
+#include <string>
 #include <vector>
 
 #include <shoal/problem.hpp>
@@ -12,6 +13,12 @@ Evaluation evaluate_directly(const Problem& problem, const std::vector<double>& 
 
 inline double value_at(const Problem& problem, const std::vector<double>& x) {
   return evaluate_directly(problem, x).value;
+}
+
+inline std::string repeated(const std::string& text, int count) {
+  std::string all;
+  for (int k = 0; k < count; ++k) all += text;
+  return all;
 }
 
 }  // namespace shoal::testing

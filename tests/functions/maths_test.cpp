@@ -153,7 +153,14 @@ TEMPLATE_TEST_CASE("the values that optima rest on are exact", "[maths]", double
   CHECK(at(Maths::log, 1) == 0);
   CHECK(at(Maths::log2, 1024) == 10);
   CHECK(at(Maths::log10, 1000) == 3);
-  CHECK(at(Maths::pow, -2, 5) == -32);
+  int inexact_powers = 0;
+  for (int base = -100; base <= 100; ++base) {
+    double power = 1;
+    for (int k = 0; k < 60 && std::abs(power) < 2 / std::numeric_limits<TestType>::epsilon(); ++k, power *= base) {
+      inexact_powers += at(Maths::pow, base, k) != power;
+    }
+  }
+  CHECK(inexact_powers == 0);
 }
 
 TEMPLATE_TEST_CASE("AVX2 lanes give the bits of single numbers", "[avx2]", double, float) {

@@ -76,6 +76,7 @@ Problem builtin_problem(const std::string& name, const BuiltinOptions& options) 
     problem.identity += ", " + problem.data_source + " data";
   }
   if (detail::box_holds(problem.bounds, instance.minimiser)) problem.optimum = instance.minimum;
+  instance.entry.dim = problem.bounds.dim();
   problem.objective.catalogue = std::make_shared<const detail::CatalogueEntry>(std::move(instance.entry));
   return problem;
 }

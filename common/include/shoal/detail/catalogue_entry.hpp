@@ -20,6 +20,7 @@ struct CatalogueEntry {
   // Compiled constraint formulas, which see x itself.
   std::vector<std::int32_t> constraint_code;
   std::vector<double> constraint_constants;
+  int dim = 0;  // if not 0, the arrays above fit this dimension alone
 };
 
 }  // namespace shoal::detail

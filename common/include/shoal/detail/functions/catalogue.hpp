@@ -3,6 +3,7 @@
 
 #include <shoal/detail/functions/catalogue_data.hpp>
 #include <shoal/detail/functions/cec2022.hpp>
+#include <shoal/detail/functions/formula.hpp>
 #include <shoal/detail/functions/network.hpp>
 #include <shoal/detail/functions/otsu.hpp>
 #include <shoal/detail/functions/spring.hpp>
@@ -19,6 +20,10 @@ SHOAL_INLINE Outcome<V> evaluate_kind(const Catalogue<typename Point::Real>& cat
     if (catalogue.kind == FunctionKind::otsu) return {otsu(catalogue, x), V{}};
   }
   if (catalogue.kind == FunctionKind::network) return {network(catalogue, x), V{}};
+  if (catalogue.kind == FunctionKind::formula) {
+    SpanCursor<std::int32_t> program{catalogue.integers};
+    return {run_formula(program, catalogue.reals, x), V{}};
+  }
 
   // CEC 2008 is the test function integers[0], shifted, plus the last of the reals.
   const bool biased = catalogue.kind == FunctionKind::cec2008;
@@ -34,7 +39,7 @@ template <class Point, class V = typename Point::Value>
 SHOAL_OUTLINE Outcome<V> evaluate_catalogue(const Catalogue<typename Point::Real>& catalogue, Point x, V noise) {
   Outcome<V> outcome = evaluate_kind(catalogue, x);
   if (catalogue.noisy) outcome.value += noise;
-  return {outcome.value, infinite_if_nan(outcome.violation)};
+  return {outcome.value, infinite_if_nan(outcome.violation + formula_violation(catalogue, x))};
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

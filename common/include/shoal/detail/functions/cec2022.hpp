@@ -3,21 +3,9 @@
 #pragma once
 
 #include <shoal/detail/functions/cec2022_basic.hpp>
+#include <shoal/detail/functions/span_cursor.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
-
-// Reads an array from the front.
-template <class T>
-struct SpanCursor {
-  Span<T> all;
-  int position = 0;
-
-  SHOAL_INLINE T next() { return all[position++]; }
-  SHOAL_INLINE Span<T> next(int count) {
-    position += count;
-    return all.part(position - count, count);
-  }
-};
 
 // A block of rows at once: each coordinate is loaded once for all of them, and their sums do not wait for each other.
 template <class V>
