@@ -4,6 +4,7 @@ if(NOT nlohmann_json_FOUND)
   shoal_summary("applications" "no: nlohmann/json was not found (Debian: nlohmann-json3-dev)")
   return()
 endif()
+find_package(Iconv REQUIRED)  # part of the C library
 
 add_library(shoal_apps STATIC
   src/classifier.cpp
@@ -23,7 +24,7 @@ add_library(shoal_apps STATIC
   src/table_text.cpp)
 shoal_configure_target(shoal_apps)
 target_include_directories(shoal_apps PUBLIC include)
-target_link_libraries(shoal_apps PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json)
+target_link_libraries(shoal_apps PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json Iconv::Iconv)
 
 # Each image library is optional, and defines SHOAL_HAS_<format> where it is found.
 find_package(PNG QUIET)

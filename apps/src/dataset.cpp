@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/detail/text.hpp>
 #include <shoal/errors.hpp>
 
@@ -52,8 +53,8 @@ std::map<std::string, std::string> merge_map(const std::vector<ClassMerge>& merg
     for (const std::string& member : merge.members) {
       const std::string& name = merged.emplace(plain_label(member), merge.name).first->second;
       if (name == merge.name) continue;
-      throw InvalidInput("--merge puts the class " + quoted_cell(member) + " into both " + quoted_cell(name) + " and " +
-                         quoted_cell(merge.name));
+      throw InvalidInput("--merge puts the class " + excerpt(member) + " into both " + excerpt(name) + " and " +
+                         excerpt(merge.name));
     }
   }
   return merged;
@@ -68,7 +69,7 @@ void check_merges(const std::vector<ClassMerge>& merges, const std::set<std::str
       refuse_name("class", merge.members.at(0), {labels.begin(), labels.end()});
     }
     for (const std::string& member : merge.members) {
-      if (!occurs(member)) notes.push_back("--merge names the class " + quoted_cell(member) + ", which no row has");
+      if (!occurs(member)) notes.push_back("--merge names the class " + excerpt(member) + ", which no row has");
     }
   }
 }
@@ -87,8 +88,7 @@ void note_near_names(const std::vector<std::string>& classes, std::vector<std::s
     std::ranges::transform(lower, lower.begin(), [](unsigned char c) { return std::tolower(c); });
     const auto [other, fresh] = by_lower_case.emplace(lower, name);
     if (fresh) continue;
-    notes.push_back(quoted_cell(other->second) + " and " + quoted_cell(name) +
-                    " count as two classes; --merge joins them");
+    notes.push_back(excerpt(other->second) + " and " + excerpt(name) + " count as two classes; --merge joins them");
   }
 }
 
@@ -108,7 +108,7 @@ void find_classes(const Table& table, const ColumnChoice& choice, Dataset& data)
   }
   check_merges(choice.merges, labels, data.notes);
   if (classes.size() < 2) {
-    throw InvalidInput(what + (classes.empty() ? "no values" : "only the class " + quoted_cell(*classes.begin())) +
+    throw InvalidInput(what + (classes.empty() ? "no values" : "only the class " + excerpt(*classes.begin())) +
                        ", and a classifier needs two classes" + advice);
   }
   if (!choice.label && table.size() >= rows_for_a_pattern && 2 * classes.size() > table.size()) {
@@ -139,7 +139,7 @@ void read_labels(const Table& table, Dataset& data) {
   data.values.resize(data.labels.size() * width);
   if (!first_unlabelled) return;
   data.notes.push_back(table.place(*first_unlabelled) + " has no label (" +
-                       quoted_cell(table.cell(*first_unlabelled, schema.label.index)) + "); such rows are left out, " +
+                       excerpt(table.cell(*first_unlabelled, schema.label.index)) + "); such rows are left out, " +
                        std::to_string(table.size() - data.labels.size()) + " in all");
 }
 
@@ -156,8 +156,7 @@ ClassMerge parse_merge(std::string_view text) {
   }
   merge.name = named ? std::string(trimmed(text.substr(0, equals))) : joined(merge.members, "+");
   if (merge.name.empty() || std::ranges::any_of(merge.members, &std::string::empty)) {
-    throw InvalidInput("--merge " + quoted_cell(text) +
-                       " is not allowed: write NAME=CLASS,CLASS,... as in window=1,2,3");
+    throw InvalidInput("--merge " + excerpt(text) + " is not allowed: write NAME=CLASS,CLASS,... as in window=1,2,3");
   }
   return merge;
 }

@@ -5,6 +5,7 @@
 #include <numeric>
 #include <set>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/detail/functions/network.hpp>
 #include <shoal/errors.hpp>
 
@@ -30,7 +31,7 @@ Match match_names(const Schema& schema, const Table& table) {
     const std::size_t found = columns.count(feature.name);
     if (found != 1) {
       throw InvalidInput(table.name + " has " + (found == 0 ? "no column" : "several columns") + " named " +
-                         quoted_cell(feature.name) +
+                         excerpt(feature.name) +
                          ", which the model needs; to take the columns by position, give --by-position");
     }
     match.features.push_back(columns.find(feature.name)->second);

@@ -5,6 +5,7 @@
 #include <charconv>
 
 #include <shoal/apps/files.hpp>
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/detail/text.hpp>
 #include <shoal/errors.hpp>
 
@@ -12,17 +13,11 @@
 
 namespace shoal::detail {
 
-std::string quoted_cell(std::string_view cell) {
-  std::size_t size = std::min<std::size_t>(cell.size(), 60);
-  while (size > 0 && size < cell.size() && (cell[size] & 0xC0) == 0x80) --size;  // not inside a character
-  return std::string("'").append(cell.substr(0, size)).append(size < cell.size() ? "...'" : "'");
-}
-
 std::string Table::place(std::size_t row) const { return place_of(name, cells.rows[row].line); }
 
 std::string Table::describe(int column) const {
   const std::string number = "column " + std::to_string(column + 1);
-  return header.empty() || header[column].empty() ? number : number + " (" + quoted_cell(header[column]) + ")";
+  return header.empty() || header[column].empty() ? number : number + " (" + excerpt(header[column]) + ")";
 }
 
 int Table::find_column(std::string_view name_or_number) const {
@@ -34,7 +29,7 @@ int Table::find_column(std::string_view name_or_number) const {
     const auto found = std::ranges::count_if(header, matches);
     if (found == 1) return static_cast<int>(std::ranges::find_if(header, matches) - header.begin());
     if (found > 1) {
-      throw InvalidInput(name + " has " + std::to_string(found) + " columns named " + quoted_cell(name_or_number) +
+      throw InvalidInput(name + " has " + std::to_string(found) + " columns named " + excerpt(name_or_number) +
                          "; give the column's number, from 1");
     }
   }
@@ -43,16 +38,15 @@ int Table::find_column(std::string_view name_or_number) const {
   const bool is_whole = std::from_chars(name_or_number.data(), end, number).ptr == end;
   if (is_whole && number >= 1 && number <= columns) return number - 1;
   if (!is_whole && !header.empty()) refuse_name("column", name_or_number, header);
-  throw InvalidInput(name + " has no column " + quoted_cell(name_or_number) +
-                     (is_whole ? "" : ", as it has no header") + "; give a number from 1 to " +
-                     std::to_string(columns));
+  throw InvalidInput(name + " has no column " + excerpt(name_or_number) + (is_whole ? "" : ", as it has no header") +
+                     "; give a number from 1 to " + std::to_string(columns));
 }
 
 Table parse_table(std::string bytes, const std::string& name, const TableFormat& format) {
   Table table;
   table.name = name;
   table.decimal = format.decimal;
-  const std::string decoded = decode_text(std::move(bytes), name, table.notes);
+  const std::string decoded = decode_text(std::move(bytes), name, format.encoding, table.notes);
   std::string_view text = decoded;
   std::uint32_t line = 1;
   const auto first_line = [&] { return text.substr(0, text.find('\n')); };

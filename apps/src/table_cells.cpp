@@ -2,6 +2,7 @@
 #include <algorithm>
 #include <map>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/errors.hpp>
 
 #include "table_steps.hpp"
@@ -170,7 +171,7 @@ std::string separator_name(char separator) {
     case ' ':
       return "spaces";
     default:
-      return quoted_cell({&separator, 1});
+      return excerpt({&separator, 1});
   }
 }
 

@@ -1,6 +1,7 @@
 // Tells a table's data from the title and header above it and the remarks around it.
 #include <algorithm>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/detail/text.hpp>
 #include <shoal/errors.hpp>
 
@@ -20,6 +21,10 @@ class Layout {
     const std::size_t usual = usual_width(sample);
     for (const TableRow& row : rows_) {
       if (row.cells == usual) width_ = std::max<std::size_t>(width_, row.used);
+    }
+    if (usual > width_) {
+      table.notes.push_back(table.name + ": everything to the right of column " + std::to_string(width_) +
+                            " is empty and is ignored");
     }
     std::vector<int> numbers(width_);
     std::vector<int> texts(width_);
@@ -101,6 +106,8 @@ class Layout {
 
   // The last row of names above the first row of data.
   std::optional<std::size_t> find_header(std::size_t first) const {
+    if (first + 1 == rows_.size() && std::ranges::count(numeric_, true) == 0 && is_text(at(rows_[first], 0)))
+      return first;
     std::optional<std::size_t> header;
     for (std::size_t k = first; k < std::min(rows_.size(), sample_rows); ++k) {
       if (fits(rows_[k]) && count(rows_[k], is_text) == 0) break;
@@ -154,10 +161,10 @@ class Layout {
     for (std::size_t column = 0; column < width_; ++column) {
       const std::string_view cell = at(row, column);
       if (!is_header && numeric_[column] && is_text(cell)) {
-        refuse("it has numbers, but " + quoted_cell(cell) + " in column " + std::to_string(column + 1) + " is not one");
+        refuse("it has numbers, but " + excerpt(cell) + " in column " + std::to_string(column + 1) + " is not one");
       }
       if (is_header && !numeric_[column] && !is_missing(cell) && recurs(k, column)) {
-        refuse("it has no numbers, but " + quoted_cell(cell) + " also occurs in the rows below");
+        refuse("it has no numbers, but " + excerpt(cell) + " also occurs in the rows below");
       }
     }
     if (!is_header && may_be_numbered_header(k)) refuse("its numbers rise like names of columns");

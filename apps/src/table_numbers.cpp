@@ -5,6 +5,7 @@
 #include <cmath>
 #include <limits>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/detail/text.hpp>
 #include <shoal/errors.hpp>
 
@@ -81,7 +82,7 @@ char find_decimal_mark(const Table& table, std::span<const int> columns, std::ve
       if (!first) first = Sighting{row, column};
     }
   }
-  const auto text = [&](Sighting seen) { return quoted_cell(table.cell(seen.row, seen.column)); };
+  const auto text = [&](Sighting seen) { return excerpt(table.cell(seen.row, seen.column)); };
   const auto line = [&](Sighting seen) { return "line " + std::to_string(table.cells.rows[seen.row].line); };
   if (point && comma) {
     throw InvalidInput(table.name + ": " + line(*point) + " has a decimal point in " + text(*point) + ", but " +
@@ -127,7 +128,7 @@ std::vector<double> read_numbers(const Table& table, std::span<const int> column
       const std::string_view cell = table.cell(row, column);
       const std::optional<double> number = number_with_mark(cell, mark);
       if (!number && !is_missing(cell)) {
-        const std::string what = table.place(row) + ", " + table.describe(column) + ": " + quoted_cell(cell);
+        const std::string what = table.place(row) + ", " + table.describe(column) + ": " + excerpt(cell);
         if (is_number(cell))
           throw InvalidInput(what + " is not a number with a decimal " + (mark == '.' ? "point" : "comma"));
         throw InvalidInput(what + " is neither a finite number nor a missing value (?, NA or empty)" +

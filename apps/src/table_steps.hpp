@@ -6,7 +6,8 @@
 namespace shoal::detail {
 
 // UTF-8 with \n for every line break, plain spaces and minus signs, and no byte-order marks.
-std::string decode_text(std::string bytes, const std::string& name, std::vector<std::string>& notes);
+std::string decode_text(std::string bytes, const std::string& name, const std::string& encoding,
+                        std::vector<std::string>& notes);
 
 char find_separator(std::string_view text);
 std::string separator_name(char separator);

@@ -1,7 +1,12 @@
 // Finds a file's encoding and turns it into plain UTF-8.
+#include <iconv.h>
+
 #include <algorithm>
 #include <array>
+#include <cerrno>
+#include <memory>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/errors.hpp>
 
 #include "table_steps.hpp"
@@ -10,13 +15,6 @@ namespace shoal::detail {
 namespace {
 
 using namespace std::string_view_literals;
-
-void append_utf8(std::string& text, char32_t code) {
-  const int more = code < 0x80 ? 0 : code < 0x800 ? 1 : code < 0x10000 ? 2 : 3;
-  constexpr std::array<char32_t, 4> lead = {0, 0xC0, 0xE0, 0xF0};
-  text += static_cast<char>(lead[more] | code >> 6 * more);
-  for (int k = more - 1; k >= 0; --k) text += static_cast<char>(0x80 | (code >> 6 * k & 0x3F));
-}
 
 bool is_surrogate(char32_t code) { return code >= 0xD800 && code < 0xE000; }
 
@@ -40,41 +38,25 @@ std::string place_at(const std::string& name, std::string_view text, std::size_t
   return place_of(name, 1 + std::max(std::ranges::count(text, '\n'), std::ranges::count(text, '\r')));
 }
 
-// UTF-16 or UTF-32.
-std::string from_units(std::string_view bytes, std::size_t unit, bool big_endian, const std::string& name) {
-  std::string text;
-  const auto refuse = [&] {
-    throw InvalidInput(place_at(name, text, text.size()) + ": the UTF-" + std::to_string(8 * unit) +
-                       " text is damaged or cut short");
-  };
-  const auto take = [&] {
-    if (bytes.size() < unit) refuse();
-    char32_t code = 0;
-    for (std::size_t k = 0; k < unit; ++k) {
-      code = code << 8 | static_cast<unsigned char>(bytes[big_endian ? k : unit - 1 - k]);
-    }
-    bytes.remove_prefix(unit);
-    return code;
-  };
-  while (!bytes.empty()) {
-    char32_t code = take();
-    if (is_surrogate(code)) {
-      const char32_t low = take();
-      if (code >= 0xDC00 || low < 0xDC00 || !is_surrogate(low)) refuse();
-      code = 0x10000 + ((code - 0xD800) << 10) + (low - 0xDC00);
-    }
-    if (code > 0x10FFFF) refuse();
-    append_utf8(text, code);
+std::string converted(std::string& bytes, const std::string& encoding, const std::string& name) {
+  iconv_t handle = iconv_open("UTF-8", encoding.c_str());
+  if (reinterpret_cast<std::intptr_t>(handle) == -1) {
+    throw InvalidInput("the encoding " + excerpt(encoding) + " is not known here; iconv --list shows those that are");
   }
-  return text;
-}
-
-std::string from_windows_1252(std::string_view bytes) {
-  // From 0x80 to 0x9F; the rest is Latin-1.
-  constexpr std::u16string_view upper = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-  static_assert(upper.size() == 32);
+  const std::unique_ptr<void, int (*)(iconv_t)> closer(handle, iconv_close);
   std::string text;
-  for (const unsigned char byte : bytes) append_utf8(text, byte >= 0x80 && byte < 0xA0 ? upper[byte - 0x80] : byte);
+  char* from = bytes.data();
+  for (std::size_t left = bytes.size(); left > 0;) {
+    std::array<char, 65536> block{};
+    char* to = block.data();
+    std::size_t room = block.size();
+    const bool failed = iconv(handle, &from, &left, &to, &room) == static_cast<std::size_t>(-1) && errno != E2BIG;
+    text.append(block.data(), to);
+    if (failed) {
+      throw InvalidInput(place_at(name, text, text.size()) + ": the text is damaged, or is not " + encoding +
+                         " (see --encoding)");
+    }
+  }
   return text;
 }
 
@@ -86,39 +68,43 @@ bool is_unmarked_utf16(std::string_view bytes, std::size_t parity) {
   return 4 * ascii > bytes.size();
 }
 
-std::string to_utf8(std::string bytes, const std::string& name, std::vector<std::string>& notes) {
-  if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
-    throw InvalidInput(name + " is a spreadsheet or an archive, not text: save the table as CSV");
-  }
-  if (bytes.starts_with("\x1F\x8B")) throw InvalidInput(name + " is compressed: unpack it first, with gunzip");
-  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return from_units(bytes, 4, false, name);
-  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return from_units(bytes, 4, true, name);
-  if (bytes.starts_with("\xFF\xFE") || is_unmarked_utf16(bytes, 1)) return from_units(bytes, 2, false, name);
-  if (bytes.starts_with("\xFE\xFF") || is_unmarked_utf16(bytes, 0)) return from_units(bytes, 2, true, name);
+std::string find_encoding(std::string_view bytes, const std::string& name, std::vector<std::string>& notes) {
+  if (bytes.starts_with("\xFF\xFE\0\0"sv)) return "UTF-32LE";
+  if (bytes.starts_with("\0\0\xFE\xFF"sv)) return "UTF-32BE";
+  if (bytes.starts_with("\xFF\xFE") || is_unmarked_utf16(bytes, 1)) return "UTF-16LE";
+  if (bytes.starts_with("\xFE\xFF") || is_unmarked_utf16(bytes, 0)) return "UTF-16BE";
 
   std::optional<std::size_t> first_invalid;
   std::size_t invalid = 0;
   std::size_t multibyte = 0;
   for (std::size_t at = 0; at < bytes.size();) {
-    const std::size_t length = utf8_length(std::string_view(bytes).substr(at));
+    const std::size_t length = utf8_length(bytes.substr(at));
     if (length == 0 && invalid++ == 0) first_invalid = at;
     multibyte += length > 1;
     at += std::max<std::size_t>(length, 1);
   }
-  if (!first_invalid || bytes.find('\0') != std::string::npos) return bytes;
+  if (!first_invalid || bytes.find('\0') != std::string::npos) return "UTF-8";
   const std::string place = place_at(name, bytes, *first_invalid);
   // Windows-1252 text is hardly ever valid UTF-8 by chance. Reading a mixture would give one class two spellings.
   if (10 * multibyte > invalid || bytes.starts_with("\xEF\xBB\xBF")) {
-    throw InvalidInput(place + ": this line is not UTF-8, although other text in the file is; save it all as UTF-8");
+    throw InvalidInput(
+        place +
+        ": this line is not UTF-8, although other text in the file is; save it all as UTF-8, or give --encoding");
   }
-  notes.push_back(place + " is not UTF-8, so the file is read as Windows-1252");
-  return from_windows_1252(bytes);
+  notes.push_back(place + " is not UTF-8, so the file is read as Windows-1252 (see --encoding)");
+  return "Windows-1252";
 }
 
 }  // namespace
 
-std::string decode_text(std::string bytes, const std::string& name, std::vector<std::string>& notes) {
-  std::string text = to_utf8(std::move(bytes), name, notes);
+std::string decode_text(std::string bytes, const std::string& name, const std::string& encoding,
+                        std::vector<std::string>& notes) {
+  if (bytes.starts_with("PK\3\4") || bytes.starts_with("\xD0\xCF\x11\xE0")) {
+    throw InvalidInput(name + " is a spreadsheet or an archive, not text: save the table as CSV");
+  }
+  if (bytes.starts_with("\x1F\x8B")) throw InvalidInput(name + " is compressed: unpack it first, with gunzip");
+  const std::string source = encoding.empty() ? find_encoding(bytes, name, notes) : encoding;
+  std::string text = encoding.empty() && source == "UTF-8" ? std::move(bytes) : converted(bytes, source, name);
   if (text.ends_with('\x1A')) text.pop_back();  // DOS's end of file
   if (const std::size_t zero = text.find('\0'); zero != std::string::npos) {
     throw InvalidInput(place_at(name, text, zero) + ": a zero byte; this is not a table of text, such as CSV");

@@ -108,6 +108,8 @@ TEST_CASE("names keep their letters in every encoding") {
   CHECK(read("1,caf\xE9 \x80\n2,th\xE9\n") == "1 café €|2 thé");
   CHECK_THAT(notes("1,tea\n2,th\xE9\n"), contains("line 2 is not UTF-8, so the file is read as Windows-1252"));
   CHECK(read(utf16(u"\uFEFF1,花\n2,🌸\n", false)) == "1 花|2 🌸");
+  CHECK(read("1,\xE4\xE0\n2,x\n", {.encoding = "windows-1251"}) == "1 да|2 x");
+  CHECK_THAT(refusal("1,a\n2,b\n", {.encoding = "runes"}), contains("'runes' is not known"));
   CHECK(read("1\tclass 1\n2\tclass 2\n") == "1 class 1|2 class 2");
   CHECK(read("1,\"say \"\"a\"\"\"\n2,'t Zand\n3,\"x\x1B[2J\"\n") == "1 say \"a\"|2 't Zand|3 x [2J");
 }
@@ -119,6 +121,7 @@ TEST_CASE("missing values are counted, and rows without a label left out") {
   CHECK(data.rows_read == 5);
   CHECK_THAT(joined(data.notes), contains("line 4 has no label"));
   CHECK(read("1\t\ta\n\t2\tb\n3\t4\ta\n") == "1 ? a|? 2 b|3 4 a");
+  CHECK_THAT(notes("1,2,\n3,4,\n"), contains("right of column 2 is empty"));
   CHECK(read("1,NA\n2,EU\n", {}, {.merges = {parse_merge("America=NA")}}) == "1 America|2 EU");
 }
 
@@ -153,6 +156,7 @@ TEST_CASE("what is ambiguous is refused with its line, and a flag settles it") {
 TEST_CASE("what is wrong is refused with its line and cause") {
   const std::vector<std::pair<std::string, std::string>> cases = {
       {"", "has no rows of data"},
+      {"x,y,kind\n", "has no rows of data"},
       {"1\n2\n", "needs a column of features"},
       {"1,2,a\n3,b\n4,5,a\n6,7,b\n", "line 2 has 2 cells where most rows have 3"},
       {"1,a\n2,3,b\n4,5,a\n6,7,b\n", "line 1 has 2 cells where most rows have 3"},
@@ -168,7 +172,7 @@ TEST_CASE("what is wrong is refused with its line and cause") {
       {"1,café\n2,caf\xE9\n", "line 2: this line is not UTF-8"},
       {"1,a\n2,\0b\n"s, "line 2: a zero byte"},
       {"PK\3\4", "save the table as CSV"},
-      {utf16(u"\uFEFF1,a\n2,b", false) + "x", "line 2: the UTF-16 text is damaged"},
+      {utf16(u"\uFEFF1,a\n2,b", false) + "x", "line 2: the text is damaged, or is not UTF-16LE"},
       {repeated("1,", max_table_columns) + "a\n", "at most 100000 columns"},
   };
   for (const auto& [text, message] : cases) CHECK_THAT(refusal(text), contains(message));

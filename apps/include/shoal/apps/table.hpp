@@ -22,7 +22,8 @@ struct TableFormat {
   std::optional<char> separator{};  // ' ' stands for any run of spaces and tabs
   std::optional<char> decimal{};    // '.' or ','
   std::optional<bool> header{};
-  int skip = 0;  // lines at the top
+  std::string encoding{};  // as iconv names it
+  int skip = 0;            // lines at the top
 };
 
 // A line of the file, or several where a quoted cell holds line breaks.
@@ -74,8 +75,5 @@ bool is_missing(std::string_view cell);
 // that holds text.
 std::vector<double> read_numbers(const Table& table, std::span<const int> columns, std::string_view advice,
                                  std::vector<std::string>& notes);
-
-// A cell for a message: in quotes, and cut if it is long.
-std::string quoted_cell(std::string_view cell);
 
 }  // namespace shoal::detail
