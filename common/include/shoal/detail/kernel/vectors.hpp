@@ -44,6 +44,13 @@ SHOAL_INLINE Doubles round_even(Doubles x) { return _mm512_mask_roundscale_pd(x,
 SHOAL_INLINE Floats round_even(Floats x) { return _mm512_mask_roundscale_ps(x, 0xFFFF, x, nearest); }
 SHOAL_INLINE bool any_bit(Integers x) { return _mm512_test_epi32_mask(x, x) != 0; }
 SHOAL_INLINE Integers low_product(Integers a, Integers b) { return _mm512_maskz_mul_epu32(0xFF, a, b); }
+SHOAL_INLINE Integers load_widened(const std::uint32_t* words) {
+#ifdef SHOAL_SIMULATE_AVX512  // SIMDe 0.7 lacks this one
+  return Integers{words[0], words[1], words[2], words[3], words[4], words[5], words[6], words[7]};
+#else
+  return _mm512_maskz_cvtepu32_epi64(0xFF, _mm256_loadu_si256(reinterpret_cast<const __m256i*>(words)));
+#endif
+}
 #else
 SHOAL_INLINE Doubles sqrt(Doubles x) { return _mm256_sqrt_pd(x); }
 SHOAL_INLINE Floats sqrt(Floats x) { return _mm256_sqrt_ps(x); }
@@ -53,6 +60,9 @@ SHOAL_INLINE Doubles round_even(Doubles x) { return _mm256_round_pd(x, _MM_FROUN
 SHOAL_INLINE Floats round_even(Floats x) { return _mm256_round_ps(x, _MM_FROUND_TO_NEAREST_INT | _MM_FROUND_NO_EXC); }
 SHOAL_INLINE bool any_bit(Integers x) { return _mm256_testz_si256(x, x) == 0; }
 SHOAL_INLINE Integers low_product(Integers a, Integers b) { return _mm256_mul_epu32(a, b); }
+SHOAL_INLINE Integers load_widened(const std::uint32_t* words) {
+  return _mm256_cvtepu32_epi64(_mm_loadu_si128(reinterpret_cast<const __m128i*>(words)));
+}
 #endif
 
 // Whether a comparison holds in any lane.

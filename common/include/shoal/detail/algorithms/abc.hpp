@@ -1,0 +1,218 @@
+// The artificial bee colony (Karaboga, 2005), made synchronous: partners are read as of the phase's start, and a source
+// runs its onlookers' trials one after another. Members are food sources.
+#pragma once
+
+#include <shoal/detail/algorithms/description.hpp>
+#include <shoal/detail/kernel/claims.hpp>
+#include <shoal/detail/kernel/steps.hpp>
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+SHOAL_INLINE double nectar(const Fitness& source) {
+  if (source.violation != 0) return 0;
+  return source.value >= 0 ? 1 / (1 + source.value) : 1 - source.value;
+}
+
+// Whole numbers, so that their sums are exact in any order.
+SHOAL_INLINE std::int64_t onlooker_weight(double own_nectar, double most_nectar) {
+  if (most_nectar == 0) return 1;
+  return static_cast<std::int64_t>(65536 * (0.9 * (own_nectar / most_nectar) + 0.1));
+}
+
+template <class Real>
+struct Abc : Swarm<Real> {
+  static constexpr Description description{.name = "abc",
+                                           .summary = "Artificial bee colony",
+                                           .default_population = 60,
+                                           .min_population = 2,
+                                           .default_interval = 0,
+                                           .default_interval_per_dim = 3,
+                                           .trials_per_member = 2,
+                                           .phases = 3,
+                                           .chained_phase = 1};
+  static constexpr Parameter parameters[] = {
+      {"limit", "failed trials after which a source is abandoned", Parameter::Kind::whole, 2000, 1, 1e9}};
+
+  enum Purpose : std::uint8_t { employed = 1, onlooker, scout };
+
+  // A bee's plan. It holds the partner's coordinate, so a trial can change its source in place.
+  struct Errand {
+    Real partner;
+    Real phi;
+    Real before;
+    std::conditional_t<sizeof(Real) == 8, std::int64_t, std::int32_t> coordinate;
+  };
+
+  int limit = 0;
+  Matrix<Real> sources;
+  Span<int> failures;
+  Span<Errand> errands;
+  Span<std::int64_t> weights;
+  Span<std::int64_t> weights_up_to;
+  Claims onlookers;
+  Span<Fitness> staleness;
+
+  template <class Setup>
+  void prepare(Setup& setup) {
+    limit = setup.whole("limit");
+    setup.state(sources, "sources", this->capacity);
+    setup.state(failures, "failures", this->capacity);
+    setup.scratch(errands, "errands", this->capacity);
+    setup.scratch(weights, "weights", this->capacity);
+    setup.scratch(weights_up_to, "weights_up_to", this->capacity);
+    setup.scratch(staleness, "staleness", this->capacity);
+    onlookers.prepare(setup, this->capacity, this->capacity);
+  }
+
+  SHOAL_INLINE const Matrix<Real>& candidates() const { return sources; }
+  SHOAL_INLINE Row<Real> position(Member source) const { return sources[this->slot(source)]; }
+
+  template <class Team>
+  SHOAL_INLINE int enrol(Team& /*team*/, Member source) const {
+    return this->slot(source);
+  }
+
+  template <class Team>
+  SHOAL_INLINE void start_afresh(Team& team, Member source, int /*t*/) const {
+    team.once([&] { failures.set(this->slot(source), 0); });
+  }
+
+  SHOAL_INLINE void plan(Member bee, int source, Words draws) const {
+    const int j = below(draws[0], this->dim);
+    const int partner = other_than(draws[1], this->live(bee.island), source);
+    errands.set(this->slot(bee), {position({bee.island, partner}).get(j), 2 * uniform<Real>(draws[2]) - 1, 0, j});
+  }
+
+  struct SendEmployed {
+    int t;
+
+    template <class Team>
+    SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member bee) const {
+      hive.plan(bee, bee.index, team.words(hive.stream(bee.island, t, employed), bee.index));
+    }
+  };
+
+  // x_ij + phi (x_ij - x_kj). A trial's order is its bee.
+  template <bool by_onlookers>
+  struct Forage : SingleTrials {
+    static constexpr bool chained = by_onlookers;
+
+    SHOAL_INLINE int next(const Abc& hive, Member source, int previous) const {
+      if (!by_onlookers) return source.index;
+      const int first = hive.slot(source.island, 0);
+      return max(-1, hive.onlookers.lowest_above(hive.slot(source), first + previous) - first);
+    }
+
+    template <class Team>
+    SHOAL_INLINE int propose(const Abc& hive, Team& team, Trial trial) const {
+      team.once([&] {
+        Errand& errand = hive.errands.update(hive.slot(trial.island, trial.order));
+        const auto j = static_cast<int>(errand.coordinate);
+        const Real x = hive.position(trial).get(j);
+        errand.before = x;
+        hive.position(trial).set(
+            j, clamp(fma(errand.phi, x - errand.partner, x), hive.lower().get(j), hive.upper().get(j)));
+      });
+      return hive.slot(trial);
+    }
+
+    template <class Team>
+    SHOAL_INLINE void accept(const Abc& hive, Team& team, Trial trial, Fitness found) const {
+      team.once([&] {
+        const int at = hive.slot(trial);
+        if (better(found, hive.fitness[at])) {
+          hive.fitness.set(at, found);
+          hive.failures.set(at, 0);
+        } else {
+          const Errand& errand = hive.errands[hive.slot(trial.island, trial.order)];
+          hive.position(trial).set(static_cast<int>(errand.coordinate), errand.before);
+          ++hive.failures.update(at);
+        }
+      });
+    }
+  };
+
+  // The best source, which `winners` names, has the most nectar.
+  struct Dance {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Abc& hive, Team& /*team*/, Member source) const {
+      const double most = nectar(hive.fitness[hive.slot(source.island, hive.winners[source.island])]);
+      hive.weights.set(hive.slot(source), onlooker_weight(nectar(hive.fitness[hive.slot(source)]), most));
+    }
+  };
+
+  struct SendOnlookers {
+    int t;
+
+    template <class Team>
+    SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member bee) const {
+      const Words draws = team.words(hive.stream(bee.island, t, onlooker), bee.index);
+      const int count = hive.live(bee.island);
+      const Span<std::int64_t> sums = hive.weights_up_to.part(hive.slot(bee.island, 0), count);
+      const auto mark = static_cast<std::int64_t>(uniform<double>(draws[3]) * static_cast<double>(sums[count - 1]));
+      int source = 0;  // the first whose sum exceeds the mark
+      for (int span = count; span > 1; span -= span / 2) source += sums[source + span / 2 - 1] <= mark ? span / 2 : 0;
+      hive.plan(bee, source, draws);
+      hive.onlookers.add(hive.slot(bee.island, source), hive.slot(bee));
+    }
+  };
+
+  struct Tally {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Abc& hive, Team& /*team*/, Member source) const {
+      hive.onlookers.clear(hive.slot(source));
+      hive.staleness.set(hive.slot(source), {0, -static_cast<double>(hive.failures[hive.slot(source)])});
+    }
+  };
+
+  // At most one in an island, so it can settle the island's books itself.
+  struct Scout : SingleTrials {
+    int t;
+
+    static SHOAL_INLINE Member stalest(const Abc& hive, Member item) {
+      return {item.island, hive.winners[item.island]};
+    }
+
+    SHOAL_INLINE int next(const Abc& hive, Member item, int /*previous*/) const {
+      return hive.failures[hive.slot(stalest(hive, item))] >= hive.limit ? 0 : -1;
+    }
+
+    template <class Team>
+    SHOAL_INLINE int propose(const Abc& hive, Team& team, Trial trial) const {
+      const Member source = stalest(hive, trial);
+      scatter(hive, team, hive.stream(source.island, t, scout), source.index, hive.position(source));
+      return hive.slot(source);
+    }
+
+    template <class Team>
+    SHOAL_INLINE void accept(const Abc& hive, Team& team, Trial trial, Fitness found) const {
+      const Member source = stalest(hive, trial);
+      keep_if_best(hive, team, source.island, found, hive.position(source));
+      team.once([&] {
+        hive.fitness.set(hive.slot(source), found);
+        hive.failures.set(hive.slot(source), 0);
+        spend(hive, source.island, 1);
+      });
+    }
+  };
+
+  template <class Steps>
+  SHOAL_HD void generation(Steps& steps, int t) const {
+    steps.for_each(each_live(), SendEmployed{t});
+    steps.evaluate(each_live(), Forage<false>{});
+    steps.settle(each_live());
+
+    steps.for_each(each_live(), Dance{});
+    steps.scan(each_live(), weights, weights_up_to);
+    steps.for_each(each_live(), SendOnlookers{t});
+    steps.evaluate(each_live(), Forage<true>{});
+    steps.settle(each_live());
+
+    steps.for_each(each_live(), Tally{});
+    steps.argmin(staleness);
+    steps.evaluate(each_island(), Scout{{}, t});
+    steps.close();
+  }
+};
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

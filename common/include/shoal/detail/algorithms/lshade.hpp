@@ -1,0 +1,297 @@
+// L-SHADE (Tanabe and Fukunaga, 2014): differential evolution that learns its step F and crossover rate CR from its
+// successes, keeps an archive of beaten parents, and shrinks its population over the run.
+#pragma once
+
+#include <shoal/detail/algorithms/paired_rows.hpp>
+#include <shoal/detail/kernel/claims.hpp>
+#include <shoal/detail/kernel/fold.hpp>
+#include <shoal/detail/kernel/maths.hpp>
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+inline constexpr int lshade_final_population = 4;
+
+SHOAL_INLINE int nearest_whole(double x) { return static_cast<int>(floor(x + 0.5)); }
+
+SHOAL_INLINE int planned_population(int first, double share_spent) {
+  return nearest_whole(first + (lshade_final_population - first) * min(share_spent, 1.0));
+}
+
+// The fall in violation or, for a feasible parent, in value.
+SHOAL_INLINE double success_weight(const Fitness& parent, const Fitness& trial) {
+  const double fall = parent.violation > 0 ? parent.violation - trial.violation : parent.value - trial.value;
+  return is_finite(fall) ? fall : 0;
+}
+
+// A coordinate that leaves the box goes halfway from the parent to the wall.
+template <class V>
+SHOAL_INLINE V repaired(V mutant, V parent, V lower, V upper) {
+  const V wall = clamp(mutant, lower, upper);
+  return wall == mutant ? mutant : clamp(fma(RealOf<V>(0.5), wall - parent, parent), lower, upper);
+}
+
+template <class Real>
+struct Lshade : PairedRows<Real> {
+  static constexpr Description description{
+      .name = "lshade",
+      .summary = "Self-adapting differential evolution with a shrinking population",
+      .default_population_per_dim = 18,
+      .min_population = lshade_final_population};
+  static constexpr Parameter parameters[] = {
+      {"memory", "slots that remember successful F and CR", Parameter::Kind::whole, 6, 1, 1000},
+      {"archive", "the archive's size as a multiple of the population", Parameter::Kind::real, 2.6, 0, 10},
+      {"p", "the share of the population that counts as best", Parameter::Kind::real, 0.11, 0, 1}};
+
+  enum Purpose : std::uint8_t { control = 1, donors, crossover, archive_slot, step_again };
+
+  struct Control {
+    Real step;  // F
+    Real rate;  // CR
+  };
+
+  struct Books {
+    std::int32_t archived;
+    std::int32_t next_memory;
+  };
+
+  int memory_size = 0;
+  double archive_ratio = 0;
+  double elite_share = 0;
+  bool by_evaluations = false;
+  int archive_stride = 0;
+  Matrix<Real> archive;
+  Span<Control> memory;
+  Span<Books> books;
+  Span<int> elite_rows;
+  Span<Control> controls;
+  Span<double> weights;
+  Span<std::int64_t> flags;  // who stays, and later who succeeded
+  Span<std::int64_t> flags_up_to;
+  Span<int> archive_targets;
+  Claims overwrites;
+
+  template <class Setup>
+  void prepare(Setup& setup) {
+    memory_size = setup.whole("memory");
+    archive_ratio = setup.number("archive");
+    elite_share = setup.number("p");
+    by_evaluations = setup.has_evaluation_budget();
+    archive_stride = archive_room(this->capacity);
+    this->prepare_rows(setup);
+    setup.state(archive, "archive", archive_stride);
+    setup.state(memory, "memory", memory_size, Control{Real(0.5), Real(0.5)});
+    setup.state(books, "books", 1);
+    setup.scratch(elite_rows, "elite_rows", this->capacity);
+    setup.scratch(controls, "controls", this->capacity);
+    setup.scratch(weights, "weights", this->capacity);
+    setup.scratch(flags, "flags", this->capacity);
+    setup.scratch(flags_up_to, "flags_up_to", this->capacity);
+    setup.scratch(archive_targets, "archive_targets", this->capacity);
+    overwrites.prepare(setup, archive_stride, this->capacity);
+  }
+
+  SHOAL_INLINE int archive_room(int population) const { return nearest_whole(archive_ratio * population); }
+
+  SHOAL_INLINE int population_at(int island, int t) const {
+    const Island& state = this->islands[island];
+    if (t == 1) return state.size;
+    return planned_population(
+        state.size, by_evaluations ? static_cast<double>(state.evaluations) / static_cast<double>(state.budget)
+                                   : static_cast<double>(t - 1) / this->schedule_length);
+  }
+
+  // The population shrinks as an iteration begins, so that one ranking serves both that and the choice of the best.
+  struct Select {
+    int t;
+
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& /*team*/, Member rank) const {
+      const int at = de.slot(rank.island, de.order[de.slot(rank)]);
+      de.elite_rows.set(de.slot(rank), de.rows[at]);
+      de.flags.set(at, rank.index < de.population_at(rank.island, t) ? 1 : 0);
+    }
+  };
+
+  struct CloseRanks {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& /*team*/, Member member) const {
+      if (de.flags[de.slot(member)] == 0) return;
+      de.parents.set(de.slot(member.island, static_cast<int>(de.flags_up_to[de.slot(member)]) - 1),
+                     de.as_parent(member));
+    }
+  };
+
+  struct Shrink {
+    int t;
+
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& /*team*/, Member item) const {
+      const int live = de.population_at(item.island, t);
+      de.islands.update(item.island).live = live;
+      Books& own = de.books.update(item.island);
+      own.archived = min(own.archived, de.archive_room(live));
+    }
+  };
+
+  struct Evolve : SingleTrials {
+    int t;
+
+    // CR is normal and F is Cauchy around a drawn memory slot.
+    template <class Team>
+    SHOAL_INLINE Control draw_control(const Lshade& de, Team& team, Member member) const {
+      const Words draws = team.words(de.stream(member.island, t, control), member.index);
+      const Control centre = de.memory[member.island * de.memory_size + below(draws[0], de.memory_size)];
+      const Real normal = sqrt(-2 * log(1 - uniform<Real>(draws[1]))) * cos_pi(2 * uniform<Real>(draws[2]));
+      const Real rate = centre.rate == 0 ? 0 : clamp(fma(Real(0.1), normal, centre.rate), Real(0), Real(1));
+      std::uint32_t word = draws[3];
+      for (std::uint32_t attempt = 0;; ++attempt) {
+        const Real angle = uniform<Real>(word) - Real(0.5);
+        const Real step = fma(Real(0.1), sin_pi(angle) / abs(cos_pi(angle)), centre.step);
+        if (step > 0) return {min(step, Real(1)), rate};
+        word = block_of(de.stream(member.island, t, step_again + attempt * purpose_count), member.index)[0];
+      }
+    }
+
+    // v = x + F (x_p - x + x_a - x_b), crossed with x.
+    template <class Team>
+    SHOAL_INLINE int propose(const Lshade& de, Team& team, Trial trial) const {
+      const Control own = draw_control(de, team, trial);
+      team.once([&] { de.controls.set(de.slot(trial), own); });
+
+      const int island = trial.island;
+      const int count = de.live(island);
+      const Words draws = team.words(de.stream(island, t, donors), trial.index);
+      const int p = below(draws[0], max(2, nearest_whole(de.elite_share * count)));
+      const int a = other_than(draws[1], count, trial.index);
+      const int b = other_than(draws[2], count + de.books[island].archived, trial.index, a);
+      const auto forced = static_cast<Real>(below(draws[3], de.dim));
+
+      const int row = de.point_index(island, de.spare_row(trial));
+      const Row<Real> y = de.points[row];
+      const Row<Real> x = de.parent_position(island, trial.index);
+      const Row<Real> x_p = de.points[de.point_index(island, de.elite_rows[de.slot(island, p)])];
+      const Row<Real> x_a = de.parent_position(island, a);
+      const Row<Real> x_b =
+          b < count ? de.parent_position(island, b) : de.archive[island * de.archive_stride + b - count];
+      const Row<Real> lower = de.lower();
+      const Row<Real> upper = de.upper();
+      auto u = team.uniforms(de.stream(island, t, crossover), trial.index);
+      team.for_coordinates([&](int j) {
+        const auto parent = team.load(x, j);
+        const auto mutant =
+            fma(own.step, (team.load(x_p, j) - parent) + (team.load(x_a, j) - team.load(x_b, j)), parent);
+        const auto inside = repaired(mutant, parent, team.load(lower, j), team.load(upper, j));
+        const auto drawn = u(j) < own.rate ? inside : parent;
+        team.store(y, j, team.index(j) == forced ? inside : drawn);
+      });
+      return row;
+    }
+
+    // Here a tie goes to the newcomer, so that the population can cross a plateau.
+    template <class Team>
+    SHOAL_INLINE void accept(const Lshade& de, Team& team, Trial trial, Fitness found) const {
+      team.once([&] {
+        const Fitness parent = de.parents[de.slot(trial)].fitness;
+        const bool success = better(found, parent);
+        de.succeed(trial, !better(parent, found), found);
+        de.flags.set(de.slot(trial), success ? 1 : 0);
+        de.weights.set(de.slot(trial), success ? success_weight(parent, found) : 0);
+      });
+    }
+
+    template <class Team>
+    SHOAL_INLINE void skip(const Lshade& de, Team& team, Trial trial) const {
+      team.once([&] {
+        de.succeed(trial, false, worst_fitness());
+        de.controls.set(de.slot(trial), {0, 0});
+        de.flags.set(de.slot(trial), 0);
+        de.weights.set(de.slot(trial), 0);
+      });
+    }
+  };
+
+  // Beaten parents fill the archive in order. Each of the rest claims a drawn slot.
+  struct ClaimArchive {
+    int t;
+
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& team, Member member) const {
+      const int at = de.slot(member);
+      const int room = de.archive_room(de.live(member.island));
+      const int first = member.island * de.archive_stride;
+      int target = -1;
+      if (de.flags[at] != 0 && room > 0) {
+        target = first + de.books[member.island].archived + static_cast<int>(de.flags_up_to[at]) - 1;
+        if (target >= first + room) {
+          target = first + below(team.words(de.stream(member.island, t, archive_slot), member.index)[0], room);
+          de.overwrites.add(target, at);
+        }
+      }
+      de.archive_targets.set(at, target);
+    }
+  };
+
+  // A claimed slot goes to its lowest claimant, even if another parent has just been given it in order.
+  struct Archive {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& team, Member member) const {
+      const int target = de.archive_targets[de.slot(member)];
+      if (target < 0) return;
+      const int claimant = de.overwrites.lowest_above(target, -1);
+      if (claimant >= 0 && claimant != de.slot(member)) return;
+      copy_row(team, de.parent_position(member.island, member.index), de.archive[target]);
+    }
+  };
+
+  struct DropClaims {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& /*team*/, Member member) const {
+      const int target = de.archive_targets[de.slot(member)];
+      if (target >= 0) de.overwrites.heads.exchange(target, 0);
+    }
+  };
+
+  // The next memory slot gets the weighted Lehmer means of the successful F and CR.
+  struct Learn {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Lshade& de, Team& team, Member item) const {
+      const int count = de.live(item.island);
+      const int first = de.slot(item.island, 0);
+      const auto total = [&](bool of_rates, bool squared) {
+        return team.fold(count, Add{}, [&](int i) {
+          const double x = of_rates ? de.controls[first + i].rate : de.controls[first + i].step;
+          return de.weights[first + i] * (squared ? x * x : x);
+        });
+      };
+      const auto step = static_cast<Real>(total(false, true) / total(false, false));
+      const auto rate = static_cast<Real>(total(true, true) / total(true, false));
+      team.once([&] {
+        Books& own = de.books.update(item.island);
+        own.archived = min(own.archived + static_cast<int>(de.flags_up_to[first + count - 1]), de.archive_room(count));
+        if (!is_finite(step)) return;  // 0 / 0: no success had any weight
+        de.memory.set(item.island * de.memory_size + own.next_memory, {step, is_finite(rate) ? rate : 0});
+        own.next_memory = (own.next_memory + 1) % de.memory_size;
+      });
+    }
+  };
+
+  template <class Steps>
+  SHOAL_HD void generation(Steps& steps, int t) const {
+    steps.rank(this->fitness);
+    steps.for_each(each_live(), Select{t});
+    steps.scan(each_live(), flags, flags_up_to);
+    steps.for_each(each_live(), CloseRanks{});
+    steps.for_each(each_island(), Shrink{t});
+
+    steps.evaluate(each_live(), Evolve{{}, t});
+
+    steps.scan(each_live(), flags, flags_up_to);
+    steps.for_each(each_live(), ClaimArchive{t});
+    steps.for_rows(each_live(), Archive{});
+    steps.for_each(each_live(), DropClaims{});
+    steps.for_rows(each_island(), Learn{});
+    steps.settle_and_close(each_live());
+  }
+};
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,0 +1,87 @@
+// Addressed draws. A stream is the words of philox({block, purpose, iteration, island}, seed) for block = 0, 1, ...
+// In a stream of per-individual draws, individual i has block i. In a stream of per-coordinate draws, its coordinate j
+// has word i * draw_width(D) + j, so a tile's draws are one run of blocks and no word is made in vain.
+#pragma once
+
+#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/span.hpp>
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+// Purposes 1 to 15 are each algorithm's own. The bits above count attempts at a draw that may be repeated.
+inline constexpr std::uint32_t purpose_count = 16;
+inline constexpr std::uint32_t first_position_purpose = 0;
+inline constexpr std::uint32_t noise_purpose = 0xFFFFFFF0;
+
+struct Stream {
+  Key key;
+  std::uint32_t purpose;
+  std::uint32_t iteration;
+  std::uint32_t island;
+  Span<std::uint32_t> table{};  // if not empty, the words come from another generator, which has left them here
+};
+
+SHOAL_INLINE Words block_of(const Stream& stream, std::uint32_t block) {
+  if (stream.table.empty()) return philox({{block, stream.purpose, stream.iteration, stream.island}}, stream.key);
+  const std::int64_t first = std::int64_t{4} * block;
+  return {{stream.table[first], stream.table[first + 1], stream.table[first + 2], stream.table[first + 3]}};
+}
+
+// Rows of one or two words share blocks; longer rows start on a block.
+SHOAL_INLINE int draw_width(int dim) { return dim <= 2 ? dim : (dim + 3) & ~3; }
+
+// Uniform among the count - 1 indices other than `taken`.
+SHOAL_INLINE int other_than(std::uint32_t word, int count, int taken) {
+  const int index = below(word, count - 1);
+  return index + (index >= taken ? 1 : 0);
+}
+
+// Uniform among the count - 2 indices other than two distinct ones.
+SHOAL_INLINE int other_than(std::uint32_t word, int count, int taken, int also_taken) {
+  int index = below(word, count - 2);
+  index += index >= (taken < also_taken ? taken : also_taken) ? 1 : 0;
+  return index + (index >= (taken < also_taken ? also_taken : taken) ? 1 : 0);
+}
+
+// A keyed permutation of 0 .. size - 1 that needs no memory: a bijection of the next power of two, applied until the
+// result is in range (under two passes on average).
+struct Permutation {
+  Words keys;
+  std::uint32_t size;
+  std::uint32_t offset;
+  std::uint32_t mask;
+  int shift;
+
+  SHOAL_INLINE Permutation(int count, Words key_words, std::uint32_t offset_word)
+      : keys(key_words), size(count), offset(below(offset_word, count)) {
+    const std::uint32_t largest = (size - 1) | 1;
+#if SHOAL_ON_DEVICE
+    const int bits = 32 - __clz(static_cast<int>(largest));
+#else
+    const int bits = 32 - __builtin_clz(largest);
+#endif
+    mask = 0xFFFFFFFFU >> (32 - bits);
+    shift = (bits + 1) / 2;
+  }
+
+  // X is a Word or a vector of them. Only the low bits count, so a Word need be no wider than the mask.
+  template <class Word, class X>
+  SHOAL_INLINE X pass(X x) const {
+    for (const std::uint32_t key : keys.word) {
+      x = ((x + static_cast<Word>(key)) * static_cast<Word>(0x9E3779B1U)) & static_cast<Word>(mask);
+      x ^= x >> shift;
+    }
+    return x;
+  }
+
+  SHOAL_INLINE int operator()(int index) const {
+    std::uint32_t x = index + offset;
+    x -= x >= size ? size : 0;
+    do {
+      x = pass<std::uint32_t>(x);
+    } while (x >= size);
+    return static_cast<int>(x);
+  }
+};
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

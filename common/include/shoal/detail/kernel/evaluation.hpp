@@ -1,0 +1,126 @@
+// A phase is propose, evaluate, accept. This is what happens around an algorithm's phase on every back end: the budget,
+// integer variables, the sign, the trace, and running in parts.
+#pragma once
+
+#include <shoal/detail/kernel/swarm.hpp>
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+// A phase derives from this and adds
+//   int propose(search, team, trial)           builds the candidate, and returns its row in search.candidates()
+//   void accept(search, team, trial, fitness)
+struct SingleTrials {
+  static constexpr bool chained = false;
+
+  // The order of the member's first trial after `previous` (-1 to begin), or -1. Only a chained phase has a second.
+  template <class Search>
+  SHOAL_INLINE int next(const Search& /*search*/, Member member, int /*previous*/) const {
+    return member.index;
+  }
+
+  // Called instead of propose and accept for a trial past the budget.
+  template <class Search, class Team>
+  SHOAL_INLINE void skip(const Search& /*search*/, Team& /*team*/, Trial /*trial*/) const {}
+};
+
+template <class V>
+SHOAL_INLINE V nearest_integer(V x, V lowest, V highest) {
+  return clamp(round_even(x), lowest, highest) + V{};  // adding zero turns -0 into 0
+}
+
+template <class Phase>
+struct Evaluating {
+  Phase phase;
+  Part part;
+  int link;
+
+  // The member's first trial, or in a part its link-th; its order is -1 if there is none.
+  template <class Search>
+  SHOAL_INLINE Trial first(const Search& search, Member member) const {
+    Trial trial{member, phase.next(search, member, -1)};
+    if constexpr (Phase::chained) {
+      for (int passed = 0; passed < link && trial.order >= 0; ++passed) {
+        trial.order = phase.next(search, member, trial.order);
+      }
+    }
+    return trial;
+  }
+
+  template <class Search>
+  SHOAL_INLINE Trial after(const Search& search, Trial trial) const {
+    trial.order = Phase::chained && part == Part::whole ? phase.next(search, trial, trial.order) : -1;
+    return trial;
+  }
+
+  template <class Search, class Team>
+  SHOAL_INLINE bool admit(const Search& search, Team& team, Trial trial) const {
+    if (search.affords(trial.island, trial.order)) return true;
+    if (part != Part::accept) phase.skip(search, team, trial);
+    return false;
+  }
+
+  // The point to evaluate.
+  template <class Search, class Team, class Real = typename Search::Real>
+  SHOAL_INLINE Row<Real> propose(const Search& search, Team& team, Trial trial) const {
+    int row = phase.propose(search, team, trial);
+    Row<Real> point = search.candidates()[row];
+    if (!search.rounded.cells.empty()) {
+      row = search.batch_slot(trial);
+      const Row<Real> rounded = search.rounded[row];
+      team.for_coordinates([&](int j) {
+        const auto x = team.load(point, j);
+        const auto whole = nearest_integer(x, team.load(search.box[lowest_integer_row], j),
+                                           team.load(search.box[highest_integer_row], j));
+        team.store(rounded, j, team.load(search.box[is_integer_row], j) != Real(0) ? whole : x);
+      });
+      point = rounded;
+    }
+    if (part == Part::propose) team.once([&] { search.pending.set(search.batch_slot(trial), row + 1); });
+    return point;
+  }
+
+  // A noisy function's draw is addressed by the number of the evaluation in its island.
+  template <class Search, class Real = typename Search::Real>
+  SHOAL_INLINE Real noise(const Search& search, Trial trial) const {
+    if (!search.catalogue.noisy) return 0;
+    const std::int64_t number = search.islands[trial.island].evaluations + trial.order;
+    const Stream stream = search.Swarm<Real>::stream(trial.island, static_cast<int>(number >> 32), noise_purpose);
+    return uniform<Real>(block_of(stream, static_cast<std::uint32_t>(number))[0]);
+  }
+
+  // The outcome that the host has left for a Part::accept.
+  template <class Search, class Team>
+  SHOAL_INLINE Fitness collect(const Search& search, Team& team, Trial trial) const {
+    team.once([&] { search.pending.set(search.batch_slot(trial), 0); });
+    return search.outcomes[search.batch_slot(trial)];
+  }
+
+  template <class Search, class Team>
+  SHOAL_INLINE void conclude(const Search& search, Team& team, Trial trial, Fitness outcome) const {
+    if (part == Part::propose) {
+      team.once([&] { search.outcomes.set(search.batch_slot(trial), outcome); });
+      return;
+    }
+    const Fitness fitness = fitness_of(outcome.value * search.sign, outcome.violation);
+    if (!search.seen.empty()) {
+      const std::int64_t place =
+          search.islands[trial.island].evaluations + trial.order - search.seen_from[trial.island];
+      team.once([&] { search.seen.set(place * search.island_count + trial.island, fitness); });
+    }
+    phase.accept(search, team, trial, fitness);
+  }
+
+  // The three fused, as a rule for a team that evaluates its own candidate.
+  template <class Search, class Team>
+  SHOAL_INLINE void operator()(const Search& search, Team& team, Member member) const {
+    for (Trial trial = first(search, member); trial.order >= 0; trial = after(search, trial)) {
+      if (!admit(search, team, trial)) return;
+      const Fitness outcome = part == Part::accept
+                                  ? collect(search, team, trial)
+                                  : team.evaluate(search.catalogue, propose(search, team, trial), noise(search, trial));
+      conclude(search, team, trial, outcome);
+    }
+  }
+};
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

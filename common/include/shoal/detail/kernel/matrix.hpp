@@ -1,0 +1,33 @@
+#pragma once
+
+#include <shoal/detail/kernel/span.hpp>
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+// One point. Rules reach its coordinates through a team, which knows the layout; get and set are for a single one.
+template <class Real>
+struct Row {
+  Span<Real> cells;
+  std::int64_t first;
+  std::int64_t step;
+
+  SHOAL_INLINE Real get(int j) const { return cells[first + j * step]; }
+  SHOAL_INLINE void set(int j, Real value) const { cells.set(first + j * step, value); }
+};
+
+// A point a row, in the layout that the back end chose.
+template <class Real>
+struct Matrix {
+  Span<Real> cells;
+  std::int64_t row_step = 0;
+  std::int64_t column_step = 0;
+
+  SHOAL_INLINE Row<Real> operator[](std::int64_t row) const { return {cells, row * row_step, column_step}; }
+};
+
+template <class Team, class Real>
+SHOAL_INLINE void copy_row(Team& team, const Row<Real>& from, const Row<Real>& to) {
+  team.for_coordinates([&](int j) { team.store(to, j, team.load(from, j)); });
+}
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,0 +1,109 @@
+// How a back end runs a Program: visit_program() restores its type, and run_task() plays it on an executor (steps.hpp).
+//
+// Within one task the islands never touch each other's data, so a back end may give each its own thread or block, with
+// an executor of its own. And run_task() only reads `search`, so it can run on the host (a launch an operation) or in
+// every thread of a block or of a parallel region (a barrier an operation).
+#pragma once
+
+#include <shoal/detail/algorithms/registry.hpp>
+#include <shoal/detail/kernel/migration.hpp>
+#include <shoal/detail/kernel/steps.hpp>
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+// Iteration 0: guesses are dealt to the islands in turn, and everyone else starts at a uniform point.
+struct FirstPopulation : SingleTrials {
+  template <class Search, class Team>
+  SHOAL_INLINE int propose(const Search& search, Team& team, Trial trial) const {
+    const int row = search.enrol(team, trial);
+    const auto point = search.candidates()[row];
+    const std::int64_t guess = std::int64_t{trial.index} * search.all_islands + search.first_island + trial.island;
+    if (guess < search.guess_count) {
+      copy_row(team, search.guesses[guess], point);
+    } else {
+      scatter(search, team, search.stream(trial.island, 0, first_position_purpose), trial.index, point);
+    }
+    copy_row(team, point, search.position(trial));
+    return row;
+  }
+
+  template <class Search, class Team>
+  SHOAL_INLINE void accept(const Search& search, Team& team, Trial trial, Fitness fitness) const {
+    team.once([&] { search.fitness.set(search.slot(trial), fitness); });
+    search.start_afresh(team, trial, 0);
+  }
+
+  template <class Search, class Team>
+  SHOAL_INLINE void skip(const Search& search, Team& team, Trial trial) const {
+    search.enrol(team, trial);
+    accept(search, team, trial, worst_fitness());
+  }
+};
+
+// The value rules for several islands in one process. The first island's item does it all.
+struct JudgeIslands {
+  int t;
+
+  template <class Search, class Team>
+  SHOAL_INLINE void operator()(const Search& search, Team& /*team*/, Member item) const {
+    if (item.island != 0 || search.verdict[0].finding != Finding::none) return;
+    Fitness best = search.islands[0].best;
+    bool ran = false;
+    for (int k = 0; k < search.island_count; ++k) {
+      ran = ran || search.islands[k].iterations == t;
+      if (better(search.islands[k].best, best)) best = search.islands[k].best;
+    }
+    if (ran) judge(search.verdict.update(0), search.rules, best, t);
+  }
+};
+
+// A task of its own, since every island must see the finished verdict.
+struct ObeyVerdict {
+  template <class Search, class Team>
+  SHOAL_INLINE void operator()(const Search& search, Team& /*team*/, Member item) const {
+    if (search.verdict[0].finding != Finding::none) search.islands.update(item.island).active = 0;
+  }
+};
+
+SHOAL_HOST_OR_DEVICE
+template <class Search, class Executor>
+SHOAL_HD void run_task(const Search& search, const Task& task, Executor& executor) {
+  Steps<Search, Executor> steps(search, executor, task, task.first);
+  if constexpr (is_probe<Search>) {
+    search.run(steps, static_cast<Primitive>(task.first));
+  } else if (task.job == Job::iterate) {
+    for (int t = task.first; t <= task.last && !executor.idle(search); ++t) {
+      Steps<Search, Executor> iteration(search, executor, task, t);
+      if (t == 0) {
+        iteration.evaluate(each_live(), FirstPopulation{});
+        iteration.settle_and_close(each_live());
+      } else {
+        search.generation(iteration, t);
+      }
+    }
+  } else if (task.job == Job::emigrate) {
+    steps.argmin(search.fitness, even_if_inactive(each_live()));
+    steps.for_rows(even_if_inactive(each_island()), Emigrate{});
+  } else if (task.job == Job::immigrate) {
+    steps.rank(search.fitness);
+    steps.for_rows(each_of(max_neighbours), Immigrate{task.first});
+  } else if (task.job == Job::judge) {
+    steps.for_each(even_if_inactive(each_island()), JudgeIslands{task.first});
+  } else {
+    steps.for_each(each_island(), ObeyVerdict{});
+  }
+}
+
+// Calls visitor(search) with a copy of the program's struct, which must have the precision Real. The copy is by bytes,
+// as in a kernel launch, since each compilation has its own types of the same layout.
+template <class Real, class Visitor>
+void visit_program(const Program& program, Visitor&& visitor) {
+  visit_registry<Real>(program.algorithm, [&]<class Search>() {
+    static_assert(std::is_trivially_copyable_v<Search>);
+    Search search;
+    __builtin_memcpy(static_cast<void*>(&search), program.search, sizeof search);
+    visitor(static_cast<const Search&>(search));
+  });
+}
+
+}  // namespace shoal::detail::inline SHOAL_TARGET
