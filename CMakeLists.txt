@@ -4,9 +4,14 @@ project(shoal VERSION 0.1.0 DESCRIPTION "Swarm optimisers on five back ends" LAN
 list(APPEND CMAKE_MODULE_PATH "${PROJECT_SOURCE_DIR}/cmake")
 include(ShoalOptions)
 include(ShoalTargets)
+include(ShoalBackends)
 include(ShoalCuda)
 
 add_subdirectory(common)
+add_subdirectory(seq)
+add_subdirectory(openmp)
+add_subdirectory(mpi)
+shoal_write_backend_table()
 add_subdirectory(cuda_raw)
 
 if(SHOAL_BUILD_TOOLS)

@@ -64,7 +64,7 @@ struct Progress {
 };
 
 struct Options {
-  std::string algorithm = "pso";
+  std::string algorithm = "lshade";
   std::map<std::string, std::string> parameters{};  // the algorithm's own, as algorithms() lists them
   std::optional<int> population{};                  // over all islands; default: the algorithm's own
   std::uint64_t seed = 1;

@@ -13,6 +13,7 @@ struct State {
   std::map<std::string, std::string> settings;
   // Named little-endian arrays; matrices are dense, a row after another.
   std::map<std::string, std::vector<std::byte>> arrays;
+  double seconds = 0;  // spent so far
 };
 
 }  // namespace shoal

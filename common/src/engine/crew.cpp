@@ -1,0 +1,106 @@
+#include "crew.hpp"
+
+#include <cstdio>
+#include <set>
+
+#include <shoal/errors.hpp>
+
+#include "topology.hpp"
+
+namespace shoal::detail {
+namespace {
+
+constexpr char invalid_mark = 'i';
+constexpr char unavailable_mark = 'u';
+constexpr char other_mark = 'e';
+
+std::pair<char, std::string> describe(const std::exception_ptr& failure) {
+  try {
+    std::rethrow_exception(failure);
+  } catch (const InvalidInput& error) {
+    return {invalid_mark, error.what()};
+  } catch (const Unavailable& error) {
+    return {unavailable_mark, error.what()};
+  } catch (const std::exception& error) {
+    return {other_mark, error.what()};
+  } catch (...) {
+    return {other_mark, "an exception that is no std::exception"};
+  }
+}
+
+}  // namespace
+
+void Crew::share_failure(const std::exception_ptr& own) const {
+  std::vector<char> report;
+  if (own && ranks_) {
+    const auto [mark, message] = describe(own);
+    const std::string text = mark + ("on rank " + std::to_string(ranks_->rank()) + ": " + message);
+    report.assign(text.c_str(), text.c_str() + text.size() + 1);
+  }
+  report = gather(std::move(report));
+  if (own) std::rethrow_exception(own);
+  if (report.empty()) return;
+  if (report[0] == invalid_mark) throw InvalidInput(&report[1]);
+  if (report[0] == unavailable_mark) throw Unavailable(&report[1]);
+  throw Error(&report[1]);
+}
+
+void Crew::abandon(const std::exception_ptr& failure) const {
+  if (size() == 1) std::rethrow_exception(failure);
+  std::fprintf(stderr, "shoal: on rank %d: %s\n", ranks_->rank(), describe(failure).second.c_str());
+  ranks_->abort(1);
+  std::terminate();
+}
+
+void Crew::plan_routes(const Plan& plan) {
+  if (size() == 1 || plan.migration_interval == 0) return;
+  std::vector<int> holder;
+  for (int rank = 0; rank < size(); ++rank)
+    holder.insert(holder.end(), islands_of_rank(plan.islands, size(), rank).count, rank);
+
+  std::map<int, std::set<int>> sent;
+  std::map<int, std::set<int>> received;
+  for (int island = 0; island < plan.islands; ++island) {
+    for (const int sender : senders_to(island, plan.islands, plan.topology)) {
+      if (holder[sender] == holder[island]) continue;
+      if (holder[sender] == ranks_->rank()) sent[holder[island]].insert(sender);
+      if (holder[island] == ranks_->rank()) received[holder[sender]].insert(sender);
+    }
+  }
+  for (const auto& [rank, islands] : sent) outgoing_.push_back({rank, {islands.begin(), islands.end()}});
+  for (const auto& [rank, islands] : received) incoming_.push_back({rank, {islands.begin(), islands.end()}});
+}
+
+// A letter holds, for each of its route's islands, the emigrant's position and then its fitness.
+void Crew::exchange_emigrants(Workspace& workspace) const {
+  if (outgoing_.empty() && incoming_.empty()) return;
+  const Array* const parts[] = {&workspace["emigrants"], &workspace["emigrant_fitness"]};
+  const std::size_t emigrant_bytes = workspace.item_bytes(*parts[0]) + workspace.item_bytes(*parts[1]);
+
+  std::vector<Ranks::Message> outgoing;
+  for (const Route& route : outgoing_) {
+    Bytes& letter = outgoing.emplace_back(Ranks::Message{route.rank, {}}).bytes;
+    for (const int island : route.islands) {
+      for (const Array* part : parts) {
+        const Bytes bytes = workspace.read_bytes(*part, island, 1);
+        letter.insert(letter.end(), bytes.begin(), bytes.end());
+      }
+    }
+  }
+  std::vector<Ranks::Message> incoming;
+  incoming.reserve(incoming_.size());
+  for (const Route& route : incoming_) incoming.push_back({route.rank, Bytes(route.islands.size() * emigrant_bytes)});
+  ranks_->exchange(outgoing, incoming);
+
+  for (std::size_t k = 0; k < incoming.size(); ++k) {
+    std::span<const std::byte> rest = incoming[k].bytes;
+    for (const int island : incoming_[k].islands) {
+      for (const Array* part : parts) {
+        workspace.write_bytes(*part, rest.first(workspace.item_bytes(*part)), island);
+        rest = rest.subspan(workspace.item_bytes(*part));
+      }
+    }
+  }
+}
+
+}  // namespace shoal::detail

@@ -1,0 +1,180 @@
+#include "plan.hpp"
+
+#include <algorithm>
+#include <cmath>
+#include <limits>
+
+#include <shoal/detail/catalogue_entry.hpp>
+#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/text.hpp>
+#include <shoal/errors.hpp>
+#include <shoal/ranks.hpp>
+
+#include "generators.hpp"
+
+namespace shoal::detail {
+namespace {
+
+constexpr std::int64_t no_limit = std::numeric_limits<std::int64_t>::max();
+// A stream of draws has 2^32 blocks of four words.
+constexpr std::int64_t max_island_coordinates = std::int64_t{1} << 34;
+
+void check_range(const std::string& what, std::int64_t value, std::int64_t lowest, std::int64_t highest,
+                 const std::string& why = {}) {
+  if (value >= lowest && value <= highest) return;
+  const std::string range = highest == no_limit ? "at least " + std::to_string(lowest)
+                                                : "from " + std::to_string(lowest) + " to " + std::to_string(highest);
+  throw InvalidInput(what + " " + std::to_string(value) + " is not allowed: it must be " + range + why);
+}
+
+void check_number(const std::string& what, double value, bool allowed, const std::string& rule) {
+  if (allowed && std::isfinite(value)) return;
+  throw InvalidInput(what + " " + number_text(value) + " is not allowed: it must be a finite number" + rule);
+}
+
+void plan_islands(Plan& plan, const Options& options) {
+  const Description& about = plan.algorithm.description;
+  plan.islands = options.islands.count;
+  check_range("islands", plan.islands, 1, max_islands);
+  const int least = about.min_population * plan.islands;
+  plan.population = options.population.value_or(
+      std::max(least, about.default_population + about.default_population_per_dim * plan.dim));
+  check_range("population", plan.population, least, max_population,
+              " (" + std::string(about.name) + " needs " + std::to_string(about.min_population) +
+                  (plan.islands > 1 ? " in each of " + std::to_string(plan.islands) + " islands)" : ")"));
+  plan.capacity = static_cast<int>(share_of(plan.population, plan.islands, 0)) * about.slots_per_member;
+  if (std::int64_t{plan.capacity} * draw_width(plan.dim) > max_island_coordinates) {
+    throw InvalidInput("population " + std::to_string(plan.population) + " in " + std::to_string(plan.dim) +
+                       " dimensions needs too much memory: the limit is 2^34 coordinates an island; lower either");
+  }
+
+  plan.own = options.ranks ? islands_of_rank(plan.islands, options.ranks->size(), options.ranks->rank())
+                           : IslandRange{0, plan.islands};
+  plan.topology = options.islands.topology;
+  plan.migration_interval =
+      options.islands.migration_interval.value_or(about.default_interval + about.default_interval_per_dim * plan.dim);
+  check_range("migration interval", plan.migration_interval, 0, max_iterations);
+  if (plan.islands == 1) plan.migration_interval = 0;
+}
+
+void plan_limits(Plan& plan, const Stop& stop) {
+  if (stop.iterations) check_range("iterations", *stop.iterations, 0, max_iterations);
+  if (stop.evaluations) check_range("evaluations", *stop.evaluations, 1, no_limit / 2);
+  if (stop.time_limit) check_number("time limit", *stop.time_limit, *stop.time_limit > 0, " above 0");
+
+  const bool ends_otherwise = stop.evaluations || stop.time_limit || stop.stall;
+  plan.iteration_limit =
+      static_cast<int>(stop.iterations.value_or(ends_otherwise ? max_iterations : default_iterations));
+  plan.evaluations = stop.evaluations;
+  std::int64_t length = stop.iterations || stop.evaluations ? plan.iteration_limit : default_iterations;
+  if (stop.evaluations) {
+    // Islands differ by one in size and in budget, so the longest schedule is not always the first island's.
+    std::int64_t longest = 0;
+    for (int k = 0; k < plan.islands; ++k) {
+      const Island island = plan.first_record(k);
+      const std::int64_t each = std::int64_t{island.size} * plan.algorithm.description.trials_per_member;
+      longest = std::max(longest, (island.budget - island.size + each - 1) / each);
+    }
+    length = std::min(length, longest);
+  }
+  plan.schedule_length = static_cast<int>(std::max<std::int64_t>(length, 1));
+}
+
+// The largest value whose error, as Result computes it, is within the given one.
+double target_for_error(double optimum, double error) {
+  const double target = optimum + error;
+  return target - optimum > error ? std::nextafter(target, -std::numeric_limits<double>::infinity()) : target;
+}
+
+void plan_value_rules(Plan& plan, const Problem& problem, const Stop& stop) {
+  plan.rules = {std::numeric_limits<double>::quiet_NaN(), stop.stall.value_or(0)};
+  if (stop.stall) check_range("stall", *stop.stall, 1, max_iterations);
+  if (stop.target) {
+    check_number("target", *stop.target, true, "");
+    plan.rules.target = plan.sign * *stop.target;
+  }
+  if (stop.target_error) {
+    check_number("target error", *stop.target_error, *stop.target_error >= 0, ", at least 0");
+    if (!problem.optimum) {
+      throw InvalidInput("a target error needs a known optimum, and none is known for this problem (" + problem.name +
+                         "); give a target value instead");
+    }
+    const double target = target_for_error(plan.sign * *problem.optimum, *stop.target_error);
+    if (!(plan.rules.target >= target)) {
+      plan.rules.target = target;
+      plan.target_reason = StopReason::target_error;
+    }
+  }
+  plan.has_value_rules = stop.target || stop.target_error || stop.stall;
+}
+
+void plan_logs(Plan& plan, const Options& options) {
+  const Record& record = options.record;
+  for (const std::int64_t count : record.at_evaluations) check_range("a recorded evaluation count", count, 1, no_limit);
+  if (!std::ranges::is_sorted(record.at_evaluations)) throw InvalidInput("the recorded evaluation counts must rise");
+  for (const double target : record.targets) check_number("a recorded target", target, true, "");
+  plan.logs_evaluations = !record.at_evaluations.empty() || !record.targets.empty();
+  plan.logs_iterations = plan.logs_evaluations || options.history;
+
+  constexpr std::int64_t log_entries = 1 << 16;
+  constexpr std::int64_t table_coordinates = 1 << 18;
+  std::int64_t longest = 1 << 20;
+  if (plan.logs_iterations) longest = std::min<std::int64_t>(4096, log_entries / plan.islands);
+  if (plan.logs_evaluations) longest = std::min(longest, log_entries / plan.islands / plan.most_evaluations());
+  if (plan.rng != "philox") longest = std::min(longest, table_coordinates / plan.population / (plan.dim + 4));
+  plan.longest_batch = static_cast<int>(std::max<std::int64_t>(longest, 1));
+}
+
+}  // namespace
+
+IslandRange islands_of_rank(int islands, int ranks, int rank) {
+  return {islands / ranks * rank + std::min(rank, islands % ranks), static_cast<int>(share_of(islands, ranks, rank))};
+}
+
+Island Plan::first_record(int island) const {
+  const auto size = static_cast<std::int32_t>(share_of(population, islands, island));
+  constexpr double infinite = std::numeric_limits<double>::infinity();
+  return {
+      {infinite, infinite}, 0, evaluations ? share_of(*evaluations, islands, island) : no_limit / 2, size, size, -1, 1};
+}
+
+Plan make_plan(const Problem& problem, const Options& options) {
+  Plan plan(problem, options.precision);
+  check_number("equality tolerance", problem.equality_tolerance, problem.equality_tolerance >= 0, ", at least 0");
+  plan.algorithm = find_algorithm(options.algorithm);
+  plan.parameters = parse_parameters(plan.algorithm, options.parameters);
+  plan.seed = options.seed;
+  plan.rng = options.rng;
+  find_name("generator", plan.rng, generator_names());
+  if (plan.rng != "philox" && !plan.algorithm.description.takes_other_generators) {
+    throw InvalidInput("the generator " + plan.rng + " is not allowed for " + options.algorithm +
+                       ": it takes only philox (woa and woamm take the others)");
+  }
+  plan_islands(plan, options);
+  plan_limits(plan, options.stop);
+  plan_value_rules(plan, problem, options.stop);
+  plan.judged_on_host = plan.has_value_rules && options.ranks;
+  plan_logs(plan, options);
+
+  check_range("the number of guesses", static_cast<std::int64_t>(options.guesses.size()), 0, plan.population,
+              " (the population)");
+  for (const std::vector<double>& guess : options.guesses) {
+    const std::vector<double> point = plan.box.admit_guess(guess);
+    plan.guesses.insert(plan.guesses.end(), point.begin(), point.end());
+  }
+  return plan;
+}
+
+Workload workload_of(const Problem& problem, const Plan& plan) {
+  Workload workload{plan.dim, plan.precision, plan.own.count, plan.capacity};
+  workload.host_objective = problem.objective.point || !problem.constraints.empty();
+  workload.cost = 1.5;
+  if (const auto& entry = problem.objective.catalogue) {
+    // Matrices, training rows and formulas are read about once an evaluation, or for a formula once a coordinate.
+    const auto constants = static_cast<double>(entry->reals.size() + entry->constraint_code.size());
+    workload.cost += 0.5 * constants / plan.dim + (entry->integers.empty() ? 0 : 4);
+  }
+  return workload;
+}
+
+}  // namespace shoal::detail

@@ -1,0 +1,69 @@
+// A run's options, checked, with every default settled.
+#pragma once
+
+#include <optional>
+
+#include <shoal/detail/backend.hpp>
+#include <shoal/result.hpp>
+
+#include "parameters.hpp"
+#include "search_box.hpp"
+
+namespace shoal::detail {
+
+// Part k of `total` split into `parts`; the remainder goes to the lowest.
+inline std::int64_t share_of(std::int64_t total, int parts, int k) {
+  return total / parts + (k < total % parts ? 1 : 0);
+}
+
+// The islands that a rank holds.
+IslandRange islands_of_rank(int islands, int ranks, int rank);
+
+struct Plan {
+  Plan(const Problem& problem, Precision chosen_precision)
+      : box(problem, chosen_precision),
+        dim(problem.bounds.dim()),
+        precision(chosen_precision),
+        sign(problem.maximize ? -1 : 1) {}
+
+  SearchBox box;
+  int dim;
+  Precision precision;
+  double sign;
+
+  AlgorithmEntry algorithm;
+  ParameterValues parameters;
+  std::uint64_t seed = 1;
+  std::string rng = "philox";
+  std::vector<double> guesses;  // one after another
+
+  int population = 1;
+  int islands = 1;
+  IslandRange own{0, 1};  // this rank's
+  int capacity = 1;
+  Topology topology = Topology::ring;
+  std::int64_t migration_interval = 0;
+
+  std::optional<std::int64_t> evaluations;
+  int iteration_limit = 0;
+  int schedule_length = 1;
+  ValueRules rules{};
+  bool has_value_rules = false;
+  bool judged_on_host = false;
+  StopReason target_reason = StopReason::target;
+
+  bool logs_iterations = false;
+  bool logs_evaluations = false;
+  int longest_batch = 1;  // iterations, as far as the logs and a table of draws have room
+
+  Island first_record(int island) const;
+  // The most that one island evaluates in an iteration.
+  std::int64_t most_evaluations() const { return std::int64_t{capacity} * algorithm.description.trials_per_member + 1; }
+};
+
+// Throws InvalidInput.
+Plan make_plan(const Problem& problem, const Options& options);
+
+Workload workload_of(const Problem& problem, const Plan& plan);
+
+}  // namespace shoal::detail

@@ -1,0 +1,118 @@
+#include "player.hpp"
+
+#include <limits>
+
+#include <shoal/detail/catalogue_entry.hpp>
+#include <shoal/detail/device_function.hpp>
+
+namespace shoal::detail {
+namespace {
+
+bool runs_only_on_host(const Problem& problem) {
+  const Objective& objective = problem.objective;
+  return !problem.constraints.empty() || objective.batch || (objective.point && !objective.device);
+}
+
+Evaluator evaluator_for(const Problem& problem, const Place& place, Device device) {
+  const Objective& objective = problem.objective;
+  const bool in_catalogue = objective.catalogue && objective.catalogue->kind != FunctionKind::none;
+  if (!objective.point && !objective.batch && !in_catalogue) return Evaluator::caller;
+  if (device == Device::cpu) return objective.batch ? Evaluator::host : Evaluator::kernels;
+  if (runs_only_on_host(problem)) {
+    throw Unavailable(
+        "the " + place.backend + " back end runs on the device " + to_string(device) +
+        ", and this problem has an objective or a constraint that runs only on the host. Choose a CPU back "
+        "end (seq or openmp), or write it as a formula or as a host/device functor (shoal/functor.hpp)");
+  }
+  if (!objective.device) return Evaluator::kernels;
+  return device == Device::gpu ? Evaluator::device : Evaluator::host;
+}
+
+}  // namespace
+
+Player::Player(const Problem& problem, const Plan& plan, const Place& place, bool inside_box, const Bind& bind)
+    : problem_(problem), plan_(plan), objective_(problem, plan.precision, inside_box) {
+  const ChosenBackend chosen = choose_backend(place, runs_only_on_host(problem));
+  device_ = chosen.device;
+  evaluator_ = evaluator_for(problem, place, device_);
+  Workload workload = workload_of(problem, plan);
+  const HostCall host = evaluator_ == Evaluator::kernels ? objective_.in_place() : HostCall{};
+  workload.host_objective = host.amend != nullptr;
+  backend_ = chosen.entry.open(place, workload);
+  opened_at_ = std::chrono::steady_clock::now();
+
+  workspace_.emplace(allocate_checked(*backend_, plan, [&](Workspace& workspace) {
+    search_ = bind(host, workspace);
+    if (evaluator_ != Evaluator::device) return;
+    constexpr double infinite = std::numeric_limits<double>::infinity();
+    const Bounds box = inside_box ? problem.bounds : Bounds::cube(plan.dim, -infinite, infinite);
+    device_box_ = workspace.add("user_box", Role::books, 2 * plan.dim, sizeof(double), false).address;
+    workspace.write("user_box", box.lower);
+    workspace.write("user_box", box.upper, plan.dim);
+  }));
+}
+
+void Player::play(const Task& task) {
+  if (plan_.own.count == 0) return;
+  backend_->execute({plan_.algorithm.position, plan_.precision == Precision::f32, search_.bytes.data(), task});
+}
+
+void Player::find_waiting() {
+  waiting_slots_.clear();
+  waiting_rows_.clear();
+  const std::vector<int> pending = workspace_->read<int>("pending");
+  for (std::size_t slot = 0; slot < pending.size(); ++slot) {
+    if (pending[slot] == 0) continue;
+    waiting_slots_.push_back(static_cast<int>(slot));
+    waiting_rows_.push_back(pending[slot] - 1);
+  }
+}
+
+Points Player::waiting_points() {
+  find_waiting();
+  if (waiting_rows_.empty()) return {{}, plan_.dim};
+  workspace_->read_rows(workspace_->at(search_.candidates), waiting_rows_, waiting_coordinates_);
+  objective_.put_inside_box(waiting_coordinates_);
+  return {waiting_coordinates_, plan_.dim};
+}
+
+void Player::give_values(std::span<const double> values, std::span<const double> violations) {
+  const auto check = [&](const char* what, std::size_t count) {
+    if (count == waiting_slots_.size()) return;
+    throw InvalidInput(std::to_string(count) + " " + what + " were given for " + std::to_string(waiting_slots_.size()) +
+                       " points: give one for each");
+  };
+  check("values", values.size());
+  if (!violations.empty()) check("violations", violations.size());
+
+  const Points points{waiting_coordinates_, plan_.dim};
+  std::vector<Fitness> outcomes = workspace_->read<Fitness>("outcomes");
+  for (std::size_t k = 0; k < values.size(); ++k) {
+    Fitness& outcome = outcomes[waiting_slots_[k]];
+    outcome.value = values[k];
+    outcome.violation += objective_.violation(points[k]);
+    if (!violations.empty() && !(violations[k] <= 0)) outcome.violation += violations[k];
+  }
+  workspace_->write("outcomes", outcomes);
+}
+
+bool Player::evaluate_waiting(bool must_know) {
+  if (evaluator_ == Evaluator::device) {
+    if (must_know) find_waiting();
+    const Array& pending = (*workspace_)["pending"];
+    if (pending.count == 0 || (must_know && waiting_rows_.empty())) return false;
+    const Array& candidates = workspace_->at(search_.candidates);
+    problem_.objective.device->launch({candidates.address, candidates.layout, plan_.dim, plan_.precision, device_box_,
+                                       pending.address, (*workspace_)["outcomes"].address,
+                                       static_cast<int>(pending.count), backend_->cuda_stream()});
+    return true;
+  }
+  const Points points = waiting_points();
+  if (points.empty()) return false;
+  values_.resize(points.size());
+  objective_.evaluate(points, values_);
+  give_values(values_, {});
+  return true;
+}
+
+}  // namespace shoal::detail

@@ -1,0 +1,196 @@
+// Everything that uses a back end through the probe: primitives, shoal::evaluate and histograms.
+#include <algorithm>
+#include <cstddef>
+#include <numeric>
+
+#include <shoal/detail/algorithms/registry.hpp>
+#include <shoal/detail/histogram.hpp>
+#include <shoal/detail/primitives.hpp>
+#include <shoal/run.hpp>
+
+#include "player.hpp"
+
+namespace shoal {
+namespace detail {
+namespace {
+
+Plan probe_plan(const Problem& problem, Precision precision, int count, int islands, std::uint64_t seed) {
+  Plan plan(problem, precision);
+  plan.algorithm.position = probe_position;
+  plan.sign = 1;
+  plan.seed = seed;
+  plan.population = count;
+  plan.islands = islands;
+  plan.own = {0, islands};
+  plan.capacity = static_cast<int>(share_of(count, islands, 0));
+  return plan;
+}
+
+// Binds a probe; `extend` may add to it.
+template <class Real, class Extend>
+BoundSearch bind_probe(const Problem& problem, const Plan& plan, HostCall host, Workspace& workspace, Extend extend) {
+  Probe<Real> probe;
+  Setup<Real> setup(plan, workspace);
+  bind_swarm<Real>(probe, problem, plan, host, setup);
+  extend(probe, setup);
+  return {to_bytes(std::span(&probe, 1)), probe.points.cells.address()};
+}
+
+Task task_for(Primitive primitive, Part part = Part::whole) {
+  return {Job::iterate, static_cast<int>(primitive), 0, 0, {part, 0, 0}};
+}
+
+// Points are evaluated as they are given.
+Problem unrounded(Problem problem) {
+  problem.integers.clear();
+  return problem;
+}
+
+}  // namespace
+
+struct Primitives::Parts {
+  Parts(const Problem& given, const Place& place, Precision precision, int count, int islands, std::uint64_t seed)
+      : problem(unrounded(given)),
+        plan(probe_plan(problem, precision, count, islands, seed)),
+        player(problem, plan, place, false, [&](HostCall host, Workspace& workspace) {
+          const auto extend = [&](auto& probe, auto& setup) {
+            setup.state(probe.points, "points", plan.capacity);
+            setup.state(probe.values, "values", plan.capacity);
+            setup.scratch(probe.sums, "sums", plan.capacity);
+          };
+          return precision == Precision::f64 ? bind_probe<double>(problem, plan, host, workspace, extend)
+                                             : bind_probe<float>(problem, plan, host, workspace, extend);
+        }) {}
+
+  void run(Primitive primitive, Part part = Part::whole) {
+    player.play(task_for(primitive, part));
+    player.backend().wait();
+  }
+
+  // The slot of each member; smaller islands leave their last unused.
+  std::vector<int> slots() const {
+    std::vector<int> used;
+    for (int island = 0; island < plan.islands; ++island) {
+      for (int k = 0; k < plan.first_record(island).size; ++k) used.push_back(island * plan.capacity + k);
+    }
+    return used;
+  }
+
+  template <class T>
+  std::vector<T> read(const char* name) const {
+    const std::vector<T> all = player.workspace().read<T>(name);
+    std::vector<T> used;
+    for (const int slot : slots()) used.push_back(all[slot]);
+    return used;
+  }
+
+  // `width` elements for each member, spread over the slots.
+  template <class T>
+  std::vector<T> spread(std::span<const T> elements, std::size_t width) const {
+    const std::vector<int> used = slots();
+    if (elements.size() != used.size() * width) throw InvalidInput("the data does not match the number of points");
+    std::vector<T> all(static_cast<std::size_t>(plan.islands) * plan.capacity * width);
+    for (std::size_t k = 0; k < used.size(); ++k) std::copy_n(&elements[k * width], width, &all[used[k] * width]);
+    return all;
+  }
+
+  Problem problem;
+  Plan plan;
+  Player player;
+};
+
+Primitives::Primitives(const Problem& problem, const Place& place, Precision precision, int count, int islands,
+                       std::uint64_t seed)
+    : parts_(std::make_unique<Parts>(problem, place, precision, count, islands, seed)) {}
+
+Primitives::~Primitives() = default;
+
+void Primitives::draw() { parts_->run(Primitive::draw); }
+void Primitives::argmin() { parts_->run(Primitive::argmin); }
+void Primitives::rank() { parts_->run(Primitive::rank); }
+void Primitives::scan() { parts_->run(Primitive::scan); }
+
+void Primitives::evaluate() {
+  Player& player = parts_->player;
+  if (player.evaluator() == Evaluator::caller) throw InvalidInput("this problem has no objective to evaluate");
+  if (player.evaluator() == Evaluator::kernels) {
+    parts_->run(Primitive::evaluate);
+  } else {
+    parts_->run(Primitive::evaluate, Part::propose);
+    player.evaluate_waiting(false);
+    parts_->run(Primitive::evaluate, Part::accept);
+  }
+  if (player.objective().failed()) std::rethrow_exception(player.objective().failure());
+}
+
+void Primitives::set_points(std::span<const double> coordinates) {
+  Workspace& workspace = parts_->player.workspace();
+  workspace.write_rows(workspace["points"], parts_->spread(coordinates, parts_->plan.dim));
+}
+
+void Primitives::set_fitness(std::span<const Fitness> fitness) {
+  parts_->player.workspace().write("fitness", parts_->spread(fitness, 1));
+}
+
+void Primitives::set_values(std::span<const std::int64_t> values) {
+  parts_->player.workspace().write("values", parts_->spread(values, 1));
+}
+
+std::vector<double> Primitives::points() const {
+  const Workspace& workspace = parts_->player.workspace();
+  std::vector<double> coordinates;
+  workspace.read_rows(workspace["points"], parts_->slots(), coordinates);
+  return coordinates;
+}
+
+std::vector<Fitness> Primitives::fitness() const { return parts_->read<Fitness>("fitness"); }
+std::vector<int> Primitives::winners() const { return parts_->player.workspace().read<int>("winners"); }
+std::vector<int> Primitives::order() const { return parts_->read<int>("order"); }
+std::vector<std::int64_t> Primitives::sums() const { return parts_->read<std::int64_t>("sums"); }
+Placement Primitives::placement() const { return parts_->player.backend().placement(); }
+
+std::vector<std::int64_t> histogram(std::span<const std::uint16_t> levels, int level_count, const Place& place) {
+  constexpr std::int64_t most_counters = 1 << 22;
+  constexpr std::int64_t least_share = 1 << 12;
+  const std::int64_t worth = std::ssize(levels) / std::max<std::int64_t>(least_share, 4 * level_count);
+  const auto shares = static_cast<int>(std::clamp<std::int64_t>(worth, 1, most_counters / level_count));
+
+  Problem problem;
+  problem.bounds = Bounds::cube(1, 0, 0);
+  const Plan plan = probe_plan(problem, Precision::f64, std::max(shares, level_count), 1, 0);
+  Player player(problem, plan, place, false, [&](HostCall host, Workspace& workspace) {
+    return bind_probe<double>(problem, plan, host, workspace, [&](Probe<double>& probe, Setup<double>& setup) {
+      probe.level_count = level_count;
+      probe.shares = shares;
+      setup.scratch(probe.levels, "levels", std::ssize(levels));
+      setup.zeroed(probe.share_counts, "share_counts", std::int64_t{shares} * level_count);
+      setup.scratch(probe.counts, "counts", level_count);
+    });
+  });
+  player.workspace().write("levels", levels);
+  player.play(task_for(Primitive::histogram));
+  return player.workspace().read<std::int64_t>("counts");
+}
+
+}  // namespace detail
+
+std::vector<Evaluation> evaluate(const Problem& problem, Points points, const Place& place, Precision precision,
+                                 std::uint64_t seed) {
+  if (points.dim != problem.bounds.dim() || points.dim < 1 || points.coordinates.size() % points.dim != 0) {
+    throw InvalidInput("each point must have the problem's " + std::to_string(problem.bounds.dim()) + " coordinates");
+  }
+  if (points.size() > max_population) {
+    throw InvalidInput(std::to_string(points.size()) + " points are too many: the limit is " +
+                       std::to_string(max_population));
+  }
+  // Even with no points, the problem and the place are checked.
+  detail::Primitives primitives(problem, place, precision, std::max(1, static_cast<int>(points.size())), 1, seed);
+  std::vector<Evaluation> evaluations;
+  if (points.empty()) return evaluations;
+  primitives.set_points(points.coordinates);
+  primitives.evaluate();
+  for (const detail::Fitness& fitness : primitives.fitness()) evaluations.push_back({fitness.value, fitness.violation});
+  return evaluations;
+}
+
+}  // namespace shoal

@@ -1,0 +1,90 @@
+// Choosing tile kernels, a layout and a thread count at run time.
+#include <algorithm>
+
+#include <shoal/detail/text.hpp>
+#include <shoal/detail/tiles.hpp>
+#include <shoal/errors.hpp>
+#include <shoal/listing.hpp>
+
+namespace shoal::detail {
+
+// NOLINTNEXTLINE(bugprone-macro-parentheses)
+#define SHOAL_DECLARE_KERNELS(target) \
+  namespace target {                  \
+  extern const TileKernels kernels;   \
+  }
+SHOAL_DECLARE_KERNELS(scalar)
+SHOAL_DECLARE_KERNELS(avx2)
+SHOAL_DECLARE_KERNELS(avx512)
+SHOAL_DECLARE_KERNELS(avx512_simulated)
+
+namespace {
+
+// The best last.
+std::vector<const TileKernels*> usable_kernels() {
+  std::vector<const TileKernels*> usable{&scalar::kernels};
+#ifdef SHOAL_HAS_X86_KERNELS
+  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("bmi2"))
+    return usable;
+#ifdef SHOAL_HAS_SIMULATED_AVX512
+  usable.push_back(&avx512_simulated::kernels);
+#endif
+  usable.push_back(&avx2::kernels);
+  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
+      __builtin_cpu_supports("avx512vl")) {
+    usable.push_back(&avx512::kernels);
+  }
+#endif
+  return usable;
+}
+
+std::int64_t rounded_up(std::int64_t count, int multiple) { return (count + multiple - 1) / multiple * multiple; }
+
+}  // namespace
+
+const TileKernels& tile_kernels(const std::string& isa) {
+  const std::vector<const TileKernels*> usable = usable_kernels();
+  if (isa.empty()) return *usable.back();
+  for (const TileKernels* kernels : usable) {
+    if (isa == kernels->isa) return *kernels;
+  }
+  find_name("instruction set", isa, {"scalar", "avx2", "avx512"});
+  throw Unavailable("this CPU cannot run the instruction set " + isa +
+                    "; leave the choice to shoal, or take one of: " + joined(instruction_sets()));
+}
+
+Layout row_major(std::int64_t rows, int dim, int multiple) {
+  const std::int64_t padded = rounded_up(dim, multiple);
+  return {padded, 1, rows * padded};
+}
+
+Layout column_major(std::int64_t rows, int dim, int multiple) {
+  const std::int64_t padded = rounded_up(rows, multiple);
+  return {1, padded, dim * padded};
+}
+
+Layout tile_layout(const TileKernels& kernels, const Workload& workload, std::int64_t rows) {
+  const int real_bytes = workload.precision == Precision::f64 ? 8 : 4;
+  return row_major(rows, workload.dim, std::max(1, kernels.vector_bytes / real_bytes));
+}
+
+int threads_for(const Place& place, const Workload& workload, int available) {
+  if (place.threads > 0) return place.threads;
+  // Below this much work a phase, a thread costs more in barriers and in moved cache lines than it gives.
+  constexpr double nanoseconds_per_thread = 6000;
+  constexpr double nanoseconds_per_individual = 10;
+  const double individuals = static_cast<double>(workload.islands) * workload.capacity;
+  const double worth =
+      workload.host_objective
+          ? individuals
+          : individuals * (nanoseconds_per_individual + workload.dim * workload.cost) / nanoseconds_per_thread;
+  return static_cast<int>(std::clamp(worth, 1.0, static_cast<double>(available)));
+}
+
+}  // namespace shoal::detail
+
+std::vector<std::string> shoal::instruction_sets() {
+  std::vector<std::string> names;
+  for (const detail::TileKernels* kernels : detail::usable_kernels()) names.emplace_back(kernels->isa);
+  return names;
+}

@@ -1,0 +1,1 @@
+shoal_add_part(shoal_launcher SOURCES src/launcher.cpp)

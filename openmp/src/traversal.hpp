@@ -1,0 +1,40 @@
+// The operations for a team of threads that play one program together inside one parallel region.
+#pragma once
+
+#include <vector>
+
+#include <shoal/detail/host_backend.hpp>
+
+namespace shoal::detail {
+
+// What the threads of a team leave for each other.
+struct TeamBoard {
+  struct alignas(64) Note {
+    std::int64_t value = 0;
+  };
+  std::vector<Note> notes;  // one a thread
+  std::vector<int> runs;    // each thread's share, ranked
+};
+
+// Each thread has its own. Every operation ends with a barrier.
+class TeamTraversal final : public Traversal {
+ public:
+  TeamTraversal(SerialTraversal& alone, TeamBoard& board);
+
+  void visit(const TileJob& job) override;
+  void argmin(const HostSegments& segments, const Fitness* keys, int* winners) override;
+  void rank(const HostSegments& segments, const Fitness* keys, int* order) override;
+  void scan(const HostSegments& segments, const std::int64_t* values, std::int64_t* sums) override;
+
+ private:
+  template <class Alone, class Together>
+  void share(const HostSegments& segments, int worth_sharing, Alone alone, Together together);
+  int boundary(int count, int thread) const { return static_cast<int>(std::int64_t{count} * thread / threads_); }
+
+  SerialTraversal& alone_;
+  TeamBoard& board_;
+  int thread_;
+  int threads_;
+};
+
+}  // namespace shoal::detail
