@@ -18,6 +18,7 @@ if(SHOAL_BUILD_TOOLS)
   add_subdirectory(apps)
   add_subdirectory(cli)
 endif()
+add_subdirectory(bench)
 
 shoal_print_summary()
 
