@@ -6,8 +6,8 @@ if(CMAKE_SYSTEM_PROCESSOR MATCHES "x86_64|AMD64")
     COMPILE_OPTIONS "-O2;-mavx2;-mfma" COMPILE_DEFINITIONS "SHOAL_VECTOR_BYTES=32;SHOAL_TARGET=maths_test_avx2")
 endif()
 
-shoal_add_test(functions SOURCES cec_test.cpp direct.cpp formula_test.cpp problems_test.cpp LIBRARIES shoal
-  SKIPPABLE cec2008 cec2022)
+shoal_add_test(functions SOURCES cec_test.cpp direct.cpp everywhere_test.cpp formula_test.cpp problems_test.cpp
+  LIBRARIES shoal SKIPPABLE cec2008 cec2022)
 
 option(SHOAL_BUILD_FUZZER "Build formula_fuzzer, which needs Clang's libFuzzer" OFF)
 if(SHOAL_BUILD_FUZZER)

@@ -1,15 +1,14 @@
+#include <algorithm>
 #include <cmath>
-#include <fstream>
-#include <iterator>
 #include <numbers>
 #include <numeric>
-#include <sstream>
 
 #include <shoal/detail/catalogue_entry.hpp>
 #include <shoal/errors.hpp>
 #include <shoal/problem.hpp>
 
 #include "../../common/src/problems/cec2022.hpp"
+#include "../../common/src/problems/seeded_stream.hpp"
 #include "direct.hpp"
 #include "testing.hpp"
 
@@ -19,6 +18,7 @@ using shoal::builtin_problem;
 using shoal::Problem;
 using shoal::testing::contains;
 using shoal::testing::evaluate_directly;
+using shoal::testing::numbers_in;
 using shoal::testing::reference_data;
 using shoal::testing::repeated;
 using shoal::testing::TemporaryFolder;
@@ -31,11 +31,6 @@ Problem from_folder(const std::string& name, int dim, const std::filesystem::pat
 }
 
 std::string cec2022_name(int number) { return "cec2022_f" + std::to_string(number); }
-
-std::vector<double> numbers_in(const std::string& text) {
-  std::istringstream stream(text);
-  return {std::istream_iterator<double>(stream), {}};
-}
 
 // A function at D = 10 with no shift, the identity matrix and a reversing shuffle.
 Problem reversing_hybrid(int number) {
@@ -139,6 +134,33 @@ TEST_CASE("generated suite data has its minimum where it says") {
   }
 }
 
+TEST_CASE("generated matrices are orthogonal, and shuffles are permutations") {
+  constexpr int dim = 20;
+  shoal::detail::SeededStream stream(shoal::detail::SeededStream::Use::cec2022_matrix, 1);
+  const std::vector<double> matrix = stream.orthogonal_matrix(dim);
+  double worst = 0;
+  for (int i = 0; i < dim; ++i) {
+    for (int k = 0; k < dim; ++k) {
+      const auto row = matrix.begin() + i * dim;
+      worst = std::max(worst, std::abs(std::inner_product(row, row + dim, &matrix[k * dim], i == k ? -1.0 : 0.0)));
+    }
+  }
+  CHECK(worst < 1e-12);
+  std::vector<int> rising(dim);
+  std::iota(rising.begin(), rising.end(), 0);
+  const std::vector<int> shuffle = stream.permutation(dim);
+  CHECK(shuffle != rising);
+  CHECK(std::ranges::is_permutation(shuffle, rising));
+}
+
+// Recorded values, not derived ones: stored results rest on this data staying as it is.
+TEST_CASE("seeded data never changes") {
+  const std::vector<double> origin(10);
+  CHECK(value_at(builtin_problem("sphere", {.dim = 10, .shift = 1}), origin) == near(18005.435743687394));
+  CHECK(value_at(builtin_problem("cec2008_f1", {.dim = 10}), origin) == near(22536.560174110447));
+  CHECK(value_at(builtin_problem("cec2022_f8"), origin) == near(2559.6201865815196));
+}
+
 TEST_CASE("CEC 2008 shifts and biases the test functions") {
   const TemporaryFolder folder;
   const auto value = [&](int number, const std::string& file, const std::vector<double>& x) {
@@ -163,10 +185,8 @@ TEST_CASE("data files are read however they were saved") {
     big_endian += {'\0', c};
   }
   for (const std::string& matrix :
-       std::vector<std::string>{"\xEF\xBB\xBF"
-                                "1 2\r\n3 4\r\n",
-                                "1\t2\r3\t4", "\n  1.0e+000  +2.\n \n3 .4E1 \n\n", "1.0e+00 2.0e+00\n3.0e+00 4.0e+00",
-                                little_endian, big_endian}) {
+       std::vector<std::string>{"\xEF\xBB\xBF 1 2\r\n3 4\r\n", "1\t2\r3\t4", "\n  1.0e+000  +2.\n \n3 .4E1 \n\n",
+                                "1.0e+00 2.0e+00\n3.0e+00 4.0e+00", little_endian, big_endian}) {
     CHECK(value_at(planar(1, "4 5", matrix), {5, 4}) == 309.3125);
   }
 }
@@ -212,20 +232,4 @@ TEST_CASE("CEC 2008 has its minimum at the official shifts", "[cec2008]") {
     x.back() += 1;
     CHECK(value_at(problem, x) > bias + 0.0001);
   }
-}
-
-TEST_CASE("CEC 2022 gives the official code's values", "[cec2022]") {
-  const std::filesystem::path folder = reference_data("cec2022");
-  std::ifstream table(folder / "cec2022_values.csv");
-  std::string line;
-  std::getline(table, line);
-  int rows = 0;
-  for (; std::getline(table, line); ++rows) {
-    std::ranges::replace(line, ',', ' ');
-    const std::vector<double> row = numbers_in(line);
-    const Problem problem = from_folder(cec2022_name(static_cast<int>(row[0])), static_cast<int>(row[1]), folder);
-    INFO(line);
-    CHECK(value_at(problem, {row.begin() + 3, row.end()}) == Approx(row[2]).epsilon(rows % 6 == 0 ? 1e-8 : 1e-10));
-  }
-  CHECK(rows == 33 * 6);
 }

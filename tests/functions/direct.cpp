@@ -20,16 +20,21 @@ struct CheckedPoint {
   using Value = Number;
   static constexpr bool may_be_short = true;
 
-  std::vector<Real> coordinates;
+  const std::vector<Real>* coordinates;
+  Span<Real> offset{};
+  Span<Real> optimum{};
 
-  int dim() const { return static_cast<int>(coordinates.size()); }
-  Real operator()(int j) const { return coordinates.at(j); }
+  int dim() const { return static_cast<int>(coordinates->size()); }
+  Real operator()(int j) const {
+    return offset.empty() ? coordinates->at(j) : (coordinates->at(j) - offset[j]) + optimum[j];
+  }
   template <class Operation, class Term>
   Real fold(int count, Operation combine, Term term) const {
     return detail::fold_alone<Real>(count, combine, term);
   }
-  void shift(Span<Real> offset, Span<Real> plain_optimum) {
-    for (int j = 0; j < dim(); ++j) coordinates[j] = (coordinates[j] - offset[j]) + plain_optimum[j];
+  void shift(Span<Real> by, Span<Real> plain_optimum) {
+    offset = by;
+    optimum = plain_optimum;
   }
 };
 
@@ -39,6 +44,7 @@ template <class Real>
 Evaluation evaluate_directly(const Problem& problem, const std::vector<double>& x, double noise) {
   const auto rounded = [](const std::vector<double>& all) { return std::vector<Real>(all.begin(), all.end()); };
   const detail::CatalogueEntry& entry = *problem.objective.catalogue;
+  const std::vector<Real> point = rounded(x);
   const std::vector<Real> reals = rounded(entry.reals);
   const std::vector<Real> shift = rounded(entry.shift);
   const std::vector<Real> plain_optimum = rounded(entry.plain_optimum);
@@ -52,7 +58,7 @@ Evaluation evaluate_directly(const Problem& problem, const std::vector<double>& 
                                           .plain_optimum = span_of(plain_optimum),
                                           .constraint_code = span_of(entry.constraint_code),
                                           .constraint_constants = span_of(constants)};
-  const auto outcome = detail::evaluate_catalogue(catalogue, CheckedPoint<Real>{rounded(x)}, static_cast<Real>(noise));
+  const auto outcome = detail::evaluate_catalogue(catalogue, CheckedPoint<Real>{&point}, static_cast<Real>(noise));
   return {outcome.value, outcome.violation};
 }
 

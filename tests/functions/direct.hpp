@@ -1,6 +1,8 @@
-// The catalogue evaluated on one thread, without a back end.
+// The catalogue evaluated on one thread, without a back end, and helpers for text.
 #pragma once
 
+#include <iterator>
+#include <sstream>
 #include <string>
 #include <vector>
 
@@ -19,6 +21,11 @@ inline std::string repeated(const std::string& text, int count) {
   std::string all;
   for (int k = 0; k < count; ++k) all += text;
   return all;
+}
+
+inline std::vector<double> numbers_in(const std::string& text) {
+  std::istringstream stream(text);
+  return {std::istream_iterator<double>(stream), {}};
 }
 
 }  // namespace shoal::testing

@@ -223,6 +223,6 @@ TEST_CASE("formulas work up to their limits and are refused beyond") {
 
   // A balanced tree needs the deepest stack.
   std::string tree = "i";
-  for (int level = 0; level < 17; ++level) tree = "(" + tree.append("+" + tree) + ")";
+  for (int level = 0; level < 17; ++level) tree.append("+" + tree).insert(0, "(").append(")");
   CHECK(value_of("sum(" + tree + ")") == 10 << 17);
 }

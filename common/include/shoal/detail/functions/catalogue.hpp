@@ -37,9 +37,11 @@ SHOAL_INLINE Outcome<V> evaluate_kind(const Catalogue<typename Point::Real>& cat
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>
 SHOAL_OUTLINE Outcome<V> evaluate_catalogue(const Catalogue<typename Point::Real>& catalogue, Point x, V noise) {
+  // First, since a shift may overwrite the coordinates.
+  const V violation = formula_violation(catalogue, x);
   Outcome<V> outcome = evaluate_kind(catalogue, x);
   if (catalogue.noisy) outcome.value += noise;
-  return {outcome.value, infinite_if_nan(outcome.violation + formula_violation(catalogue, x))};
+  return {outcome.value, infinite_if_nan(outcome.violation + violation)};
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET
