@@ -2,6 +2,8 @@
 
 #include <cstdio>
 #include <set>
+#include <string_view>
+#include <utility>
 
 #include <shoal/errors.hpp>
 
@@ -28,9 +30,47 @@ std::pair<char, std::string> describe(const std::exception_ptr& failure) {
   }
 }
 
+// What every rank must plan alike.
+constexpr const char* aspects[] = {
+    "algorithm", "parameters", "seed or generator", "box, direction or precision", "population or guesses",
+    "islands",   "stop rules", "history or record"};
+
+std::uint64_t digest(const std::vector<double>& numbers) {
+  return std::hash<std::string_view>{}(
+      {reinterpret_cast<const char*>(numbers.data()), numbers.size() * sizeof(double)});
+}
+
+template <class... Numbers>
+std::uint64_t digest_of(Numbers... numbers) {
+  return digest({static_cast<double>(numbers)...});
+}
+
+// A number for each aspect.
+std::vector<std::uint64_t> outline(const Plan& plan) {
+  std::vector<double> parameters;
+  for (const auto& [name, value] : plan.parameters) parameters.push_back(value.number);
+  return {digest_of(plan.algorithm.position),
+          digest(parameters),
+          plan.seed + std::hash<std::string>{}(plan.rng),
+          digest(plan.box.cells()) + digest_of(plan.sign, plan.precision),
+          digest(plan.guesses) + plan.population,
+          digest_of(plan.islands, plan.topology, plan.migration_interval),
+          digest_of(plan.iteration_limit, plan.evaluations.value_or(0), plan.rules.target, plan.rules.stall_limit),
+          digest_of(plan.logs_iterations, plan.logs_evaluations)};
+}
+
+void check_alike(const std::vector<std::uint64_t>& outlines) {
+  for (std::size_t k = 0; k < outlines.size(); ++k) {
+    const std::size_t aspect = k % std::size(aspects);
+    if (outlines[k] == outlines[aspect]) continue;
+    throw InvalidInput("ranks 0 and " + std::to_string(k / std::size(aspects)) + " differ in their " + aspects[aspect] +
+                       ": every rank must be given the same problem and options, apart from the place");
+  }
+}
+
 }  // namespace
 
-void Crew::share_failure(const std::exception_ptr& own) const {
+void Crew::share_failure(const std::exception_ptr& own) {
   std::vector<char> report;
   if (own && ranks_) {
     const auto [mark, message] = describe(own);
@@ -39,7 +79,10 @@ void Crew::share_failure(const std::exception_ptr& own) const {
   }
   report = gather(std::move(report));
   if (own) std::rethrow_exception(own);
-  if (report.empty()) return;
+  if (report.empty()) {
+    if (!unchecked_outline_.empty()) check_alike(gather(std::exchange(unchecked_outline_, {})));
+    return;
+  }
   if (report[0] == invalid_mark) throw InvalidInput(&report[1]);
   if (report[0] == unavailable_mark) throw Unavailable(&report[1]);
   throw Error(&report[1]);
@@ -53,7 +96,9 @@ void Crew::abandon(const std::exception_ptr& failure) const {
 }
 
 void Crew::plan_routes(const Plan& plan) {
-  if (size() == 1 || plan.migration_interval == 0) return;
+  if (size() == 1) return;
+  unchecked_outline_ = outline(plan);
+  if (plan.migration_interval == 0) return;
   std::vector<int> holder;
   for (int rank = 0; rank < size(); ++rank)
     holder.insert(holder.end(), islands_of_rank(plan.islands, size(), rank).count, rank);

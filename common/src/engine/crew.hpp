@@ -22,8 +22,9 @@ class Crew {
     return ranks_ ? from_bytes<T>(ranks_->all_gather(std::as_bytes(std::span(own)))) : std::move(own);
   }
 
-  // If any rank has a failure, throws on all: there the failure itself, and elsewhere its kind and message.
-  void share_failure(const std::exception_ptr& own) const;
+  // If any rank has a failure, throws on all: there the failure itself, and elsewhere its kind and message. Ranks
+  // that have planned different runs have failed too, since they would fall out of step.
+  void share_failure(const std::exception_ptr& own);
 
   // For a failure between two meetings of the ranks, when the others cannot be told: reports it and ends them all.
   // A single process just rethrows.
@@ -40,6 +41,7 @@ class Crew {
   };
 
   std::shared_ptr<Ranks> ranks_;
+  std::vector<std::uint64_t> unchecked_outline_;  // of the plan, until the ranks next meet
   std::vector<Route> outgoing_;
   std::vector<Route> incoming_;
 };

@@ -44,6 +44,12 @@ State Engine::state() const {
       state.arrays[*saved] = crew_.gather(workspace.read_bytes(array, 0, array.count));
     }
   }
+  // A verdict reached on the host has not been passed to the islands, as one reached on the device has.
+  if (plan_->judged_on_host && verdict_.finding != Finding::none) {
+    std::vector<Island> stopped = islands_;
+    for (Island& island : stopped) island.active = 0;
+    state.arrays["islands"] = to_bytes(stopped);
+  }
   if (mid_iteration) {
     state.arrays["unfinished/cursor"] = to_bytes(std::array{cursor_});
     state.arrays["unfinished/islands_before"] = to_bytes(islands_);
