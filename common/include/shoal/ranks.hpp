@@ -10,6 +10,11 @@
 #include <string>
 #include <vector>
 
+// Set by the installed CMake package.
+#ifndef SHOAL_MODULE_FOLDER
+#define SHOAL_MODULE_FOLDER ""
+#endif
+
 namespace shoal {
 
 class Ranks {
@@ -31,7 +36,8 @@ class Ranks {
   [[noreturn]] virtual void abort(int status) = 0;
 };
 
-// MPI_COMM_WORLD if mpirun or the like started this process; otherwise null, and MPI is not even loaded.
-std::shared_ptr<Ranks> ranks_from_launcher();
+// MPI_COMM_WORLD if mpirun or the like started this process as one of several; otherwise null, and MPI is not even
+// loaded. `module_folder` is where shoal's MPI module is, if not where it was built or meant to be installed.
+std::shared_ptr<Ranks> ranks_from_launcher(const std::string& module_folder = SHOAL_MODULE_FOLDER);
 
 }  // namespace shoal
