@@ -7,11 +7,13 @@ shoal_summary("the shoal command" "yes")
 
 # Everything but main, so that tests can reach it.
 add_library(shoal_cli STATIC
+  src/console.cpp
   src/flags.cpp
   src/history_file.cpp
   src/interrupts.cpp
   src/output_files.cpp
   src/point_reader.cpp
+  src/problem_flags.cpp
   src/progress.cpp
   src/result_text.cpp
   src/run_notes.cpp
@@ -25,3 +27,9 @@ target_compile_options(shoal_cli PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 
 # The subcommands.
 target_sources(shoal_cli PRIVATE src/eval.cpp src/keeper.cpp src/list.cpp src/run.cpp)
+target_sources(shoal_cli PRIVATE src/verify.cpp src/verify_cases.cpp src/verify_runs.cpp)
+
+add_executable(shoal_program src/main.cpp)
+shoal_configure_target(shoal_program)
+target_link_libraries(shoal_program PRIVATE shoal_cli)
+set_target_properties(shoal_program PROPERTIES OUTPUT_NAME shoal RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

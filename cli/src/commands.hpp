@@ -9,5 +9,6 @@ namespace shoal::cli {
 int run_command(Flags& flags);
 int eval_command(Flags& flags);
 int list_command(Flags& flags);
+int verify_command(Flags& flags);
 
 }  // namespace shoal::cli

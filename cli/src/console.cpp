@@ -10,6 +10,7 @@
 #include <charconv>
 #include <cstdio>
 #include <cstdlib>
+#include <cstring>
 #include <system_error>
 
 #include <shoal/errors.hpp>
@@ -36,6 +37,17 @@ const std::shared_ptr<Ranks>& launched_ranks() {
 }
 
 bool is_first_rank() { return !launched_ranks() || launched_ranks()->rank() == 0; }
+
+std::int64_t sum_over_ranks(std::int64_t own) {
+  if (!launched_ranks()) return own;
+  const std::vector<std::byte> all = launched_ranks()->all_gather(std::as_bytes(std::span(&own, 1)));
+  std::int64_t sum = 0;
+  for (std::size_t start = 0; start < all.size(); start += sizeof own) {
+    std::memcpy(&own, &all[start], sizeof own);
+    sum += own;
+  }
+  return sum;
+}
 
 void print(std::string_view text) {
   if (!is_first_rank()) return;

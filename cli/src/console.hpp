@@ -14,6 +14,8 @@ namespace shoal::cli {
 const std::shared_ptr<Ranks>& launched_ranks();
 // Whether this process is the one that prints and writes files.
 bool is_first_rank();
+// Every rank must call this at the same point.
+std::int64_t sum_over_ranks(std::int64_t own);
 
 // Writes and flushes. Throws where standard output cannot take the text, such as on a full disk.
 void print(std::string_view text);

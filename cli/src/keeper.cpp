@@ -115,14 +115,15 @@ Result Keeper::carry_out(const BuiltProblem& built, int index) {
       search_.runs > 1 ? "run " + std::to_string(index + 1) + "/" + std::to_string(search_.runs) : "";
   Result result = drive(run, label, [&] {
     if (history_) history_->flush();
-    if (!checkpoint_path_ || given_up() > 0) return;
-    const bool due = !since_save_ || since_save_->seconds() >= keep_.checkpoint_interval;
+    if (!checkpoint_path_ || sum_over_ranks(given_up()) > 0) return;
+    const bool due_here = !since_save_ || since_save_->seconds() >= keep_.checkpoint_interval;
+    const bool due = sum_over_ranks(due_here ? 1 : 0) > 0;
     if (due || built.pool) remember(run);
     if (due) save_or_warn();
   });
 
-  if (given_up() > 0) {
-    result.evaluations -= given_up();
+  if (const std::int64_t unanswered = sum_over_ranks(given_up()); unanswered > 0) {
+    result.evaluations -= unanswered;
     result.stop_reason = StopReason::interrupted;
   } else if (checkpoint_path_) {
     remember(run);

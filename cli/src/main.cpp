@@ -1,5 +1,8 @@
+#include <chrono>
+#include <csignal>
 #include <exception>
 #include <new>
+#include <thread>
 
 #include <shoal/detail/text.hpp>
 #include <shoal/errors.hpp>
@@ -23,6 +26,7 @@ constexpr Command commands[] = {
     {"run", "Minimise one problem", run_command},
     {"eval", "Read points from standard input, one a line, and print one value a line", eval_command},
     {"list", "Show the algorithms, the problems, and the back ends usable here", list_command},
+    {"verify", "Run every algorithm on every usable back end, and compare the bits with seq", verify_command},
 };
 
 std::string overview() {
@@ -67,6 +71,11 @@ int fail(int status, const std::string& message) {
   if (!ranks || ranks->size() == 1) {
     note(message);
     return status;
+  }
+  if (ranks->rank() != 0) {
+    // Most failures reach every rank. Rank 0 then ends this one while it waits, and the message appears once.
+    std::signal(SIGTERM, SIG_DFL);
+    std::this_thread::sleep_for(std::chrono::seconds(2));
   }
   note_from_this_rank("rank " + std::to_string(ranks->rank()) + ": " + message);
   ranks->abort(status);

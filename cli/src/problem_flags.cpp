@@ -86,7 +86,7 @@ BuiltProblem build_problem(const ProblemFlags& chosen) {
   problem.integers = chosen.integers;
   problem.maximize = chosen.maximize;
   // The known optimum is that of the problem as it comes.
-  if (chosen.maximize || !chosen.constraints.empty() || !chosen.integers.empty()) problem.optimum.reset();
+  if (chosen.maximize || !chosen.integers.empty()) problem.optimum.reset();
   return built;
 }
 

@@ -20,7 +20,9 @@ using Failures = std::optional<apps::CommandFailures>;
 
 Failures failures_since(const BuiltProblem& built, const Failures& before) {
   if (!built.pool) return std::nullopt;
-  const apps::CommandFailures now = built.pool->failures();
+  const apps::CommandFailures own = built.pool->failures();
+  const apps::CommandFailures now{sum_over_ranks(own.crashes), sum_over_ranks(own.rubbish),
+                                  sum_over_ranks(own.timeouts)};
   if (!before) return now;
   return {{now.crashes - before->crashes, now.rubbish - before->rubbish, now.timeouts - before->timeouts}};
 }

@@ -1,6 +1,7 @@
 #include <shoal/checkpoint.hpp>
 
 #include <array>
+#include <bit>
 #include <cerrno>
 #include <cstdint>
 #include <fstream>
@@ -34,6 +35,7 @@ void encode(const Checkpoint& checkpoint, std::uint64_t file_size, Put&& put) {
   put.bytes(std::as_bytes(std::span(signature)));
   put.number(format_version);
   put.number(file_size);
+  put.number(std::bit_cast<std::uint64_t>(checkpoint.state.seconds));
   put_table(checkpoint.notes);
   put_table(checkpoint.state.settings);
   put_table(checkpoint.state.arrays);
@@ -90,6 +92,8 @@ class Reader {
              " bytes and should have " + std::to_string(stated));
     }
   }
+
+  double read_real() { return std::bit_cast<double>(number()); }
 
   template <class Value>
   void read_table(std::map<std::string, Value>& table) {
@@ -150,6 +154,7 @@ Checkpoint load_checkpoint(const fs::path& path) {
   Reader reader(path);
   Checkpoint checkpoint;
   reader.read_header();
+  checkpoint.state.seconds = reader.read_real();
   reader.read_table(checkpoint.notes);
   reader.read_table(checkpoint.state.settings);
   reader.read_table(checkpoint.state.arrays);

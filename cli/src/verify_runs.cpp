@@ -1,0 +1,104 @@
+#include "verify_runs.hpp"
+
+#include <algorithm>
+#include <span>
+
+#include <shoal/detail/checksum.hpp>
+#include <shoal/detail/text.hpp>
+#include <shoal/errors.hpp>
+#include <shoal/run.hpp>
+
+#include "interrupts.hpp"
+#include "progress.hpp"
+
+namespace shoal::cli {
+namespace {
+
+using Parts = std::map<std::string, std::span<const std::byte>>;
+
+// Everything that must not depend on where a run took place.
+Parts parts_of(const Outcome& outcome) {
+  const auto bytes = [](const auto& value) { return std::as_bytes(std::span(&value, 1)); };
+  const Result& result = outcome.result;
+  Parts parts{
+      {"best_value", bytes(result.best_value)},   {"best_position", std::as_bytes(std::span(result.best_position))},
+      {"violation", bytes(result.violation)},     {"feasible", bytes(result.feasible)},
+      {"evaluations", bytes(result.evaluations)}, {"iterations", bytes(result.iterations)},
+      {"stop_reason", bytes(result.stop_reason)}};
+  for (const auto& [name, array] : outcome.state.arrays) parts["state " + name] = array;
+  return parts;
+}
+
+bool takes_part(const VerifyCase& one, const Place& place, const std::vector<Place>& places) {
+  if (!one.turn) return true;
+  std::vector<const Place*> siblings;
+  for (const Place& other : places) {
+    if (other.backend == place.backend && other.device == place.device) siblings.push_back(&other);
+  }
+  return siblings[*one.turn % siblings.size()] == &place;
+}
+
+}  // namespace
+
+Outcome run_to_outcome(const Problem& problem, const Options& options) {
+  Run run(problem, options);
+  Result result = run.finish();
+  return {std::move(result), run.state()};
+}
+
+std::vector<std::string> differences(const Outcome& a, const Outcome& b) {
+  const Parts first = parts_of(a);
+  const Parts second = parts_of(b);
+  std::vector<std::string> names;
+  for (const auto& [name, bytes] : first) {
+    if (!second.contains(name) || !std::ranges::equal(bytes, second.at(name))) names.push_back(name);
+  }
+  for (const auto& [name, bytes] : second) {
+    if (!first.contains(name)) names.push_back(name);
+  }
+  return names;
+}
+
+Place reference_place() { return {.backend = "seq", .device = Device::cpu, .threads = 0, .isa = "scalar"}; }
+
+Verdict compare_places(const std::vector<VerifyCase>& cases, const std::vector<Place>& places,
+                       const std::shared_ptr<Ranks>& ranks, const Runner& runner) {
+  Verdict verdict;
+  for (const Place& place : places) verdict.tallies.push_back({place});
+  ProgressBar bar;
+  for (const VerifyCase& one : cases) {
+    if (interrupted()) break;
+    const Problem problem = one.make_problem();
+    Options options = one.options;
+    options.place = reference_place();
+    const Outcome reference = runner(problem, options);
+    for (const auto& [name, bytes] : parts_of(reference)) verdict.digest = detail::crc32(bytes, verdict.digest);
+
+    options.ranks = ranks;
+    for (std::size_t k = 0; k < places.size(); ++k) {
+      if (!takes_part(one, places[k], places)) continue;
+      bar.show(static_cast<double>(verdict.cases) / static_cast<double>(cases.size()),
+               options.algorithm + " on " + places[k].backend);
+      Tally& tally = verdict.tallies[k];
+      options.place = places[k];
+      std::string what;
+      try {
+        const Outcome outcome = runner(problem, options);
+        tally.most_threads = std::max(tally.most_threads, outcome.result.threads);
+        const std::vector<std::string> names = differences(reference, outcome);
+        if (!names.empty()) what = "differs in " + detail::joined(names);
+      } catch (const Error& error) {
+        if (ranks) throw;  // the others would wait for this rank
+        what = std::string("failed: ") + error.what();
+      }
+      ++tally.runs;
+      if (what.empty()) continue;
+      ++tally.different;
+      verdict.mismatches.push_back({one.command_line(places[k]), what});
+    }
+    ++verdict.cases;
+  }
+  return verdict;
+}
+
+}  // namespace shoal::cli
