@@ -25,10 +25,11 @@ TeamTraversal::TeamTraversal(SerialTraversal& alone, TeamBoard& board)
 void TeamTraversal::visit(const TileJob& job) {
   if (job.calls_host) {
     const std::int64_t grain = std::max<std::int64_t>(1, job.items / (32 * threads_));
-#pragma omp for schedule(dynamic)
+#pragma omp for schedule(dynamic) nowait
     for (std::int64_t first = 0; first < job.items; first += grain) {
       job.run(job, first, std::min(first + grain, job.items), alone_.scratch());
     }
+    meet();
     return;
   }
   const std::int64_t grain = job.items >= 8 * tile_items * threads_ ? tile_items : 1;
@@ -36,7 +37,7 @@ void TeamTraversal::visit(const TileJob& job) {
     return thread == threads_ ? job.items : job.items * thread / threads_ / grain * grain;
   };
   if (start(thread_) < start(thread_ + 1)) job.run(job, start(thread_), start(thread_ + 1), alone_.scratch());
-#pragma omp barrier
+  meet();
 }
 
 // Large islands are split among all threads, and the others dealt out whole.
@@ -48,13 +49,13 @@ void TeamTraversal::share(const HostSegments& segments, int worth_sharing, Alone
     if (count >= worth_sharing * threads_) {
       together(static_cast<std::size_t>(island) * segments.stride, count, island);
       if (k + 1 < segments.range.count) {
-#pragma omp barrier
+        meet();
       }
     } else if ((std::int64_t{k + 1} * threads_ - 1) / segments.range.count == thread_) {  // as visit() deals islands
       alone(HostSegments{segments.islands, {island, 1}, segments.stride, segments.extent});
     }
   }
-#pragma omp barrier
+  meet();
 }
 
 void TeamTraversal::argmin(const HostSegments& segments, const Fitness* keys, int* winners) {
@@ -63,7 +64,7 @@ void TeamTraversal::argmin(const HostSegments& segments, const Fitness* keys, in
       [&](std::size_t offset, int count, int island) {
         const Fitness* own = keys + offset;
         board_.notes[thread_].value = argmin_of(own, boundary(count, thread_), boundary(count, thread_ + 1));
-#pragma omp barrier
+        meet();
         if (thread_ != threads_ - 1) return;
         const auto best =
             std::min_element(board_.notes.begin(), board_.notes.begin() + threads_,
@@ -82,7 +83,7 @@ void TeamTraversal::rank(const HostSegments& segments, const Fitness* keys, int*
         const int first = boundary(count, thread_);
         const int last = boundary(count, thread_ + 1);
         alone_.ranker().rank(own, first, last, runs);
-#pragma omp barrier
+        meet();
         for (int k = first; k < last; ++k) {
           const int index = runs[k];
           const auto ahead = [&](int other) { return precedes(own[other], other, own[index], index); };
@@ -103,7 +104,7 @@ void TeamTraversal::scan(const HostSegments& segments, const std::int64_t* value
         const std::size_t first = offset + boundary(count, thread_);
         const std::size_t last = offset + boundary(count, thread_ + 1);
         board_.notes[thread_].value = std::reduce(values + first, values + last);
-#pragma omp barrier
+        meet();
         std::int64_t before = 0;
         for (int other = 0; other < thread_; ++other) before += board_.notes[other].value;
         std::inclusive_scan(values + first, values + last, sums + first, std::plus<>{}, before);

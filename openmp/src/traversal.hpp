@@ -5,6 +5,8 @@
 
 #include <shoal/detail/host_backend.hpp>
 
+#include "barrier.hpp"
+
 namespace shoal::detail {
 
 // What the threads of a team leave for each other.
@@ -12,6 +14,7 @@ struct TeamBoard {
   struct alignas(64) Note {
     std::int64_t value = 0;
   };
+  Barrier barrier;
   std::vector<Note> notes;  // one a thread
   std::vector<int> runs;    // each thread's share, ranked
 };
@@ -29,6 +32,7 @@ class TeamTraversal final : public Traversal {
  private:
   template <class Alone, class Together>
   void share(const HostSegments& segments, int worth_sharing, Alone alone, Together together);
+  void meet() { board_.barrier.arrive_and_wait(threads_); }
   int boundary(int count, int thread) const { return static_cast<int>(std::int64_t{count} * thread / threads_); }
 
   SerialTraversal& alone_;
