@@ -31,6 +31,9 @@ function(shoal_add_test name)
     string(APPEND others "~[${tag}]")
   endforeach()
   add_test(NAME ${name} COMMAND test_${name} ${others})
+  # Tests run side by side, where OpenMP's idle threads would spin on the cores that others need.
+  get_directory_property(entries TESTS)
+  set_tests_properties(${entries} PROPERTIES ENVIRONMENT_MODIFICATION OMP_WAIT_POLICY=set:passive)
 endfunction()
 
 # Each folder below tests one part, and returns at once where that part is not built.

@@ -1,0 +1,70 @@
+// Places to run in, and comparing runs to the bit.
+#pragma once
+
+#include <cstring>
+#include <string>
+#include <vector>
+
+#include <shoal/shoal.hpp>
+
+#include "testing.hpp"
+
+namespace shoal::testing {
+
+inline std::string name_of(const Place& place) {
+  return place.backend + " on " + to_string(place.device) + ", threads " + std::to_string(place.threads) + ", isa '" +
+         place.isa + "'";
+}
+
+// Each usable back end on that device, in each of its forms: seq with every instruction set, and the others with the
+// best and with `scalar`, at which thrust and kokkos give each individual a thread, as on a GPU.
+inline std::vector<Place> places_on(Device device) {
+  std::vector<Place> places;
+  for (const BackendInfo& backend : backends()) {
+    if (!backend.usable || backend.device != device) continue;
+    std::vector<std::string> sets{""};
+    if (device == Device::cpu)
+      sets = backend.name == "seq" ? instruction_sets() : std::vector<std::string>{"", "scalar"};
+    for (const std::string& isa : sets) places.push_back({backend.name, device, backend.threaded ? 2 : 0, isa});
+  }
+  return places;
+}
+
+// Everywhere but on a real GPU, whose tests are apart so that they can be skipped.
+inline std::vector<Place> places_without_gpu() {
+  std::vector<Place> places = places_on(Device::cpu);
+  for (const Place& place : places_on(Device::emulated)) places.push_back(place);
+  return places;
+}
+
+inline std::vector<Place> gpu_places_or_skip() {
+  std::vector<Place> places = places_on(Device::gpu);
+  if (places.empty()) skip("no GPU can be used here");
+  return places;
+}
+
+inline std::vector<std::uint64_t> bits_of(const std::vector<double>& values) {
+  std::vector<std::uint64_t> bits(values.size());
+  if (!bits.empty()) std::memcpy(bits.data(), values.data(), values.size() * sizeof(double));
+  return bits;
+}
+
+inline void check_same(const Result& actual, const Result& expected) {
+  CHECK(bits_of({actual.best_value, actual.violation}) == bits_of({expected.best_value, expected.violation}));
+  CHECK(bits_of(actual.best_position) == bits_of(expected.best_position));
+  CHECK(actual.evaluations == expected.evaluations);
+  CHECK(actual.iterations == expected.iterations);
+  CHECK(to_string(actual.stop_reason) == to_string(expected.stop_reason));
+  CHECK(bits_of(actual.best_at) == bits_of(expected.best_at));
+  CHECK((actual.evaluations_to == expected.evaluations_to));
+}
+
+inline void check_same(const State& actual, const State& expected) {
+  REQUIRE(actual.arrays.size() == expected.arrays.size());
+  for (const auto& [name, bytes] : expected.arrays) {
+    INFO("array " << name);
+    CHECK((actual.arrays.at(name) == bytes));
+  }
+}
+
+}  // namespace shoal::testing
