@@ -19,8 +19,11 @@ constexpr const char* formula = "sum(sin(x[i])*exp(-x[i]^2/9))-log(1+x[0]^2)";
 constexpr const char* formula_constraint = "sum(x[i])>=1";
 constexpr int formula_reach = 4;
 
-// In coordinates of a population: above the first a case is run in fewer forms, above the second in one.
-constexpr std::int64_t medium_size = 10'000;
+// The work of one iteration. A short row costs as much as one that fills a warp.
+std::int64_t weight(int dim, int population) { return std::int64_t{std::max(dim, 32)} * population; }
+
+// Above the first weight a case is shorter and has fewer forms; above the second it has one form.
+constexpr std::int64_t medium_size = 1500;
 constexpr std::int64_t large_size = 100'000;
 
 constexpr int least_allowed = 0;
@@ -90,9 +93,9 @@ VerifyCase make_case(const AlgorithmInfo& algorithm, const Size& size, const std
   options.population = population;
 
   // Twelve iterations let protoPSO's particles die of age.
-  const std::int64_t rounds = std::int64_t{size.dim} * population > medium_size ? 2 : 12;
+  const std::int64_t rounds = weight(size.dim, population) > medium_size ? 2 : 12;
   if (form.with_budget) {
-    options.stop.evaluations = (2 * rounds + 1) * population - (population + 1) / 2;
+    options.stop.evaluations = (rounds + 3) * population - (population + 1) / 2;
   } else {
     options.stop.iterations = rounds;
   }
@@ -111,14 +114,14 @@ void add_product(std::vector<VerifyCase>& cases, const AlgorithmInfo& algorithm,
 // `offset` differs between algorithms and between sizes, so that what one leaves out another takes.
 void add_covering(std::vector<VerifyCase>& cases, const AlgorithmInfo& algorithm, const Size& size,
                   std::size_t offset) {
-  const std::int64_t coordinates = std::int64_t{size.dim} * size.population;
-  const std::size_t forms = coordinates > large_size ? 1 : (coordinates > medium_size ? 2 : 4);
+  const std::int64_t work = weight(size.dim, size.population);
+  const std::size_t forms = work > large_size ? 1 : (work > medium_size ? 2 : 4);
   for (std::size_t k = 0; k < forms; ++k) {
     const std::size_t bits = std::array{0, 3, 1, 2}[k] ^ (offset % 4);  // the first two differ in both
     const Form form{(bits & 1) != 0 ? Precision::f32 : Precision::f64, (bits & 2) != 0, (k + offset / 4) % 2 != 0};
     const std::size_t turn = 4 * offset + k;
     cases.push_back(make_case(algorithm, size, size.problems[turn % size.problems.size()], form, turn));
-    if (coordinates > medium_size) cases.back().turn = offset + k;
+    if (weight(size.dim, *cases.back().options.population) > medium_size) cases.back().turn = offset + k;
   }
 }
 

@@ -1,0 +1,12 @@
+find_package(nlohmann_json QUIET)
+if(NOT TARGET shoal_program OR NOT nlohmann_json_FOUND)
+  return()
+endif()
+
+shoal_add_test(cli
+  SOURCES program.cpp parts_test.cpp run_test.cpp checkpoint_test.cpp command_test.cpp
+  LIBRARIES shoal_cli nlohmann_json::nlohmann_json
+  SKIPPABLE qemu)
+add_dependencies(test_cli shoal_program)
+target_compile_definitions(test_cli PRIVATE SHOAL_PROGRAM="$<TARGET_FILE:shoal_program>"
+  SHOAL_SANITIZED=$<BOOL:${SHOAL_SANITIZE}>)
