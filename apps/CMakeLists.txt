@@ -21,10 +21,18 @@ add_library(shoal_apps STATIC
   src/table_cells.cpp
   src/table_layout.cpp
   src/table_numbers.cpp
-  src/table_text.cpp)
+  src/table_text.cpp
+  src/threshold.cpp
+  src/threshold_exact.cpp)
 shoal_configure_target(shoal_apps)
 target_include_directories(shoal_apps PUBLIC include)
 target_link_libraries(shoal_apps PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json Iconv::Iconv)
+
+# Writers of sample images, for the tests and the benchmark alone.
+add_library(shoal_image_files STATIC EXCLUDE_FROM_ALL samples/image_files.cpp)
+shoal_configure_target(shoal_image_files)
+target_include_directories(shoal_image_files PUBLIC samples)
+target_link_libraries(shoal_image_files PUBLIC shoal_apps)
 
 # Each image library is optional, and defines SHOAL_HAS_<format> where it is found.
 find_package(PNG QUIET)
@@ -39,6 +47,7 @@ foreach(format IN ITEMS PNG JPEG TIFF)
   shoal_summary("${format} images" "yes")
   target_sources(shoal_apps PRIVATE src/image_${name}.cpp)
   target_compile_definitions(shoal_apps PUBLIC SHOAL_HAS_${format})
+  target_link_libraries(shoal_image_files PRIVATE ${format}::${format})
   if(format STREQUAL "TIFF")
     # Loaded when a TIFF is read: linking it would slow every start of the command.
     list(GET TIFF_LIBRARIES -1 tiff_library)

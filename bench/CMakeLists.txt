@@ -15,6 +15,12 @@ add_executable(shoal_bench main.cpp primitives.cpp runs.cpp stream.cpp summary.c
 shoal_configure_target(shoal_bench)
 target_link_libraries(shoal_bench PRIVATE shoal_bench_harness)
 
+if(TARGET shoal_image_files)
+  add_executable(shoal_bench_threshold threshold_bench.cpp)
+  shoal_configure_target(shoal_bench_threshold)
+  target_link_libraries(shoal_bench_threshold PRIVATE shoal_image_files benchmark::benchmark_main)
+endif()
+
 if(TARGET shoal_mpi)
   add_executable(shoal_bench_ranks ranks.cpp)
   shoal_configure_target(shoal_bench_ranks)

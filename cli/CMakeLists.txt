@@ -28,6 +28,7 @@ target_compile_options(shoal_cli PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
 # The subcommands.
 target_sources(shoal_cli PRIVATE src/eval.cpp src/keeper.cpp src/list.cpp src/run.cpp)
 target_sources(shoal_cli PRIVATE src/verify.cpp src/verify_cases.cpp src/verify_runs.cpp)
+target_sources(shoal_cli PRIVATE src/applications.cpp src/predict.cpp src/threshold.cpp src/train.cpp)
 
 add_executable(shoal_program src/main.cpp)
 shoal_configure_target(shoal_program)

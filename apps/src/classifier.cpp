@@ -19,7 +19,9 @@ namespace {
 constexpr double weight_limit = 10;
 constexpr std::int64_t paper_evaluations = 20'000;
 constexpr const char* paper_abc_limit = "1000";
-constexpr std::uint32_t split_draws = 0xFFFF5B17;  // a part of Philox's counter space that no search reaches
+// Parts of Philox's counter space that no search reaches.
+constexpr std::uint32_t split_draws = 0xFFFF5B17;
+constexpr std::uint32_t start_draws = 0xFFFF57A7;
 
 // A feature that no training row has becomes the constant 0.
 Scale find_scale(const Dataset& data, std::span<const std::size_t> examples, std::size_t feature) {
@@ -49,6 +51,29 @@ Problem network_problem(const Dataset& data, const Model& model, std::span<const
   problem.bounds = Bounds::cube(static_cast<int>(model.weight_count()), -weight_limit, weight_limit);
   problem.objective.catalogue = std::move(entry);
   return problem;
+}
+
+Options with_training_defaults(Options options) {
+  if (!has_budget(options.stop)) options.stop.evaluations = paper_evaluations;
+  if (options.algorithm == "abc") options.parameters.emplace("limit", paper_abc_limit);
+  return options;
+}
+
+// Many inputs with weights from the whole box saturate a node, and a small change to one of them then does nothing.
+std::vector<std::vector<double>> scaled_start(const TrainingTask& task) {
+  Options sizing = task.options;
+  sizing.ranks = nullptr;
+  const Result planned = Run(task.problem, sizing).result();
+  const auto node_size = static_cast<std::uint32_t>(task.model.scales.size() + 1);
+  const double hidden_limit = weight_limit / std::sqrt(node_size);
+  std::vector<std::vector<double>> points(planned.population, std::vector<double>(planned.dim));
+  for (std::uint32_t k = 0; k < points.size(); ++k) {
+    for (std::uint32_t j = 0; j < points[k].size(); ++j) {
+      const double u = uniform<double>(philox({{j, k, start_draws, start_draws}}, key_of(planned.seed))[0]);
+      points[k][j] = (2 * u - 1) * (j < task.model.hidden * node_size ? hidden_limit : weight_limit);
+    }
+  }
+  return points;
 }
 
 Confusion confusion(const Dataset& data, const Model& model, std::span<const std::size_t> examples) {
@@ -85,13 +110,7 @@ std::optional<double> Confusion::error_percent() const {
   return 100 * static_cast<double>(wrong) / static_cast<double>(examples);
 }
 
-Options with_training_defaults(Options options) {
-  if (!has_budget(options.stop)) options.stop.evaluations = paper_evaluations;
-  if (options.algorithm == "abc") options.parameters.emplace("limit", paper_abc_limit);
-  return options;
-}
-
-TrainingTask prepare_training(const Dataset& data, const Training& training, std::uint64_t seed) {
+TrainingTask prepare_training(const Dataset& data, const Training& training, const Options& options) {
   if (training.hidden < 1 || training.hidden > max_hidden_nodes) {
     throw InvalidInput("--hidden " + std::to_string(training.hidden) + " is not allowed: it must be from 1 to " +
                        std::to_string(max_hidden_nodes));
@@ -104,10 +123,12 @@ TrainingTask prepare_training(const Dataset& data, const Training& training, std
     throw InvalidInput("the network would have " + std::to_string(model.weight_count()) + " weights, and at most " +
                        std::to_string(max_dimension) + " are allowed; use fewer hidden nodes or features");
   }
-  task.split = split_examples(data.labels.size(), training.train_percent, seed);
+  task.split = split_examples(data.labels.size(), training.train_percent, options.seed);
   for (std::size_t i = 0; i < data.schema.features.size(); ++i)
     model.scales.push_back(find_scale(data, task.split.train, i));
   task.problem = network_problem(data, model, task.split.train);
+  task.options = with_training_defaults(options);
+  if (training.start == Start::scaled && options.guesses.empty()) task.options.guesses = scaled_start(task);
   return task;
 }
 
@@ -122,8 +143,8 @@ TrainOutcome assess_training(const Dataset& data, const TrainingTask& task, Resu
 }
 
 TrainOutcome train_classifier(const Dataset& data, const Training& training, const Options& options) {
-  const TrainingTask task = prepare_training(data, training, options.seed);
-  return assess_training(data, task, minimize(task.problem, with_training_defaults(options)));
+  const TrainingTask task = prepare_training(data, training, options);
+  return assess_training(data, task, minimize(task.problem, task.options));
 }
 
 }  // namespace shoal::detail

@@ -10,5 +10,8 @@ int run_command(Flags& flags);
 int eval_command(Flags& flags);
 int list_command(Flags& flags);
 int verify_command(Flags& flags);
+int threshold_command(Flags& flags);
+int train_command(Flags& flags);
+int predict_command(Flags& flags);
 
 }  // namespace shoal::cli

@@ -27,6 +27,9 @@ constexpr Command commands[] = {
     {"eval", "Read points from standard input, one a line, and print one value a line", eval_command},
     {"list", "Show the algorithms, the problems, and the back ends usable here", list_command},
     {"verify", "Run every algorithm on every usable back end, and compare the bits with seq", verify_command},
+    {"threshold", "Find an image's Otsu thresholds, by search and exactly", threshold_command},
+    {"train", "Train a classifier on a table", train_command},
+    {"predict", "Apply a trained classifier to a table", predict_command},
 };
 
 std::string overview() {

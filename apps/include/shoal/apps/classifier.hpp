@@ -15,9 +15,15 @@
 
 namespace shoal::detail {
 
+enum class Start {
+  scaled,   // a hidden node's weights start nearer zero the more inputs it has
+  uniform,  // anywhere in the box, as in the paper
+};
+
 struct Training {
   int hidden = 5;
   double train_percent = 75;
+  Start start = Start::scaled;
 };
 
 // Indices of examples.
@@ -33,6 +39,7 @@ struct TrainingTask {
   Split split;
   Model model;  // without weights
   Problem problem;
+  Options options;  // the caller's, with the defaults and the starting points
 };
 
 struct Confusion {
@@ -53,14 +60,12 @@ struct TrainOutcome {
 // The paper's algorithm, for callers who name none.
 inline constexpr const char* training_algorithm = "abc";
 
-// Fills in the paper's budget, and its limit for ABC, where `options` has none.
-Options with_training_defaults(Options options);
-
 // The two halves of train_classifier, for callers who run the search themselves.
-TrainingTask prepare_training(const Dataset& data, const Training& training, std::uint64_t seed);
+TrainingTask prepare_training(const Dataset& data, const Training& training, const Options& options);
 TrainOutcome assess_training(const Dataset& data, const TrainingTask& task, Result search);
 
-// The whole application, with the defaults above. The split takes the search's seed.
+// The whole application. The split takes the search's seed. Where `options` has no budget, or no limit for ABC, the
+// paper's is used.
 TrainOutcome train_classifier(const Dataset& data, const Training& training, const Options& options);
 
 }  // namespace shoal::detail

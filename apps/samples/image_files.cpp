@@ -37,14 +37,14 @@ Pixels random_pixels(int width, int height, int channels, int bits) {
 }
 
 std::string pnm_file(const Pixels& pixels, bool binary) {
-  std::string file = "P" + std::to_string(2 + (pixels.channels == 3 ? 1 : 0) + (binary ? 3 : 0)) + "\n# a comment\n" +
-                     std::to_string(pixels.width) + " " + std::to_string(pixels.height) + "\n" +
+  std::string file = std::string("P") + std::to_string(2 + (pixels.channels == 3 ? 1 : 0) + (binary ? 3 : 0)) +
+                     "\n# a comment\n" + std::to_string(pixels.width) + " " + std::to_string(pixels.height) + "\n" +
                      std::to_string((1 << pixels.bits) - 1) + "\n";
   if (binary) {
     const auto bytes = sample_bytes(pixels);
     return file.append(bytes.begin(), bytes.end());
   }
-  for (const std::uint16_t sample : pixels.samples) file += " " + std::to_string(sample);
+  for (const std::uint16_t sample : pixels.samples) file.append(" ").append(std::to_string(sample));
   return file;
 }
 
