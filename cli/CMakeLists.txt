@@ -30,7 +30,7 @@ target_sources(shoal_cli PRIVATE src/eval.cpp src/keeper.cpp src/list.cpp src/ru
 target_sources(shoal_cli PRIVATE src/verify.cpp src/verify_cases.cpp src/verify_runs.cpp)
 target_sources(shoal_cli PRIVATE src/applications.cpp src/predict.cpp src/threshold.cpp src/train.cpp)
 
-add_executable(shoal_program src/main.cpp)
-shoal_configure_target(shoal_program)
-target_link_libraries(shoal_program PRIVATE shoal_cli)
-set_target_properties(shoal_program PROPERTIES OUTPUT_NAME shoal RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
+add_executable(shoal_command src/main.cpp)
+shoal_configure_target(shoal_command)
+target_link_libraries(shoal_command PRIVATE shoal_cli)
+set_target_properties(shoal_command PROPERTIES OUTPUT_NAME shoal RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")

@@ -1,5 +1,5 @@
 find_package(nlohmann_json QUIET)
-if(NOT TARGET shoal_program OR NOT nlohmann_json_FOUND)
+if(NOT TARGET shoal_command OR NOT nlohmann_json_FOUND)
   return()
 endif()
 
@@ -7,6 +7,6 @@ shoal_add_test(cli
   SOURCES program.cpp parts_test.cpp run_test.cpp checkpoint_test.cpp command_test.cpp
   LIBRARIES shoal_cli nlohmann_json::nlohmann_json
   SKIPPABLE qemu)
-add_dependencies(test_cli shoal_program)
-target_compile_definitions(test_cli PRIVATE SHOAL_PROGRAM="$<TARGET_FILE:shoal_program>"
+add_dependencies(test_cli shoal_command)
+target_compile_definitions(test_cli PRIVATE SHOAL_PROGRAM="$<TARGET_FILE:shoal_command>"
   SHOAL_SANITIZED=$<BOOL:${SHOAL_SANITIZE}>)
