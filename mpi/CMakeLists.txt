@@ -35,7 +35,9 @@ set_target_properties(shoal_mpi_module PROPERTIES PREFIX "" OUTPUT_NAME shoal_mp
 add_dependencies(shoal shoal_mpi_module)
 
 file(RELATIVE_PATH from_command "${CMAKE_INSTALL_FULL_BINDIR}" "${CMAKE_INSTALL_FULL_LIBDIR}/shoal")
+cmake_path(GET CMAKE_INSTALL_BINDIR FILENAME command_folder)
 target_compile_definitions(shoal_launcher PRIVATE
+  SHOAL_COMMAND_FOLDER="${command_folder}"
   SHOAL_MODULE_NAME="$<TARGET_FILE_NAME:shoal_mpi_module>"
   SHOAL_MODULE_FROM_COMMAND="${from_command}"
   SHOAL_MODULE_AS_BUILT="$<TARGET_FILE_DIR:shoal_mpi_module>"

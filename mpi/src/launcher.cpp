@@ -58,8 +58,9 @@ std::shared_ptr<Ranks> join(const Launch& launch, const std::string& /*module_fo
 std::filesystem::path find_module(const Launch& launch, const std::string& module_folder) {
   std::vector<std::filesystem::path> folders;
   std::error_code error;
-  const std::filesystem::path program = std::filesystem::read_symlink("/proc/self/exe", error);
-  if (!error) folders.push_back(program.parent_path() / SHOAL_MODULE_FROM_COMMAND);
+  // An installation may have been moved. Any other program's neighbours are no place to load code from.
+  const std::filesystem::path home = std::filesystem::read_symlink("/proc/self/exe", error).parent_path();
+  if (home.filename() == SHOAL_COMMAND_FOLDER) folders.push_back(home / SHOAL_MODULE_FROM_COMMAND);
   folders.emplace_back(module_folder.empty() ? SHOAL_MODULE_AS_BUILT : module_folder);
   folders.emplace_back(SHOAL_MODULE_AS_INSTALLED);
 

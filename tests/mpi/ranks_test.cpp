@@ -1,6 +1,8 @@
 // Runs under mpirun -n 4. Every rank runs every case; smaller crews are the first ranks of the four.
+#include <algorithm>
 #include <bit>
 #include <cstdlib>
+#include <numeric>
 #include <set>
 
 #include <shoal/mpi.hpp>
@@ -133,29 +135,44 @@ struct Watched : Ranks {
   std::size_t longest_gathered = 0;
 };
 
+// The places of a message that are marked: all near its ends, and ever fewer towards the middle.
+std::set<std::size_t> marked_places(std::size_t length) {
+  std::set<std::size_t> places;
+  for (std::size_t k = 0; k < length; k += 1 + k / 128) places.insert({k, length - 1 - k});
+  return places;
+}
+
+std::byte mark(std::size_t place, int rank) { return static_cast<std::byte>(place % 251 + rank + 1); }
+
 std::vector<std::byte> pattern(std::size_t length, int rank) {
   std::vector<std::byte> bytes(length);
-  for (std::size_t k = 0; k < length; k += 1 + k / 64) bytes[k] = static_cast<std::byte>(k % 251 + rank + 1);
-  if (length > 0) bytes.back() = static_cast<std::byte>(rank + 9);
+  for (const std::size_t place : marked_places(length)) bytes[place] = mark(place, rank);
   return bytes;
 }
 
-// Rank r has lengths[r] bytes, which it gives to all and sends to the next rank.
-void require_delivery(Ranks& ranks, const std::vector<std::size_t>& lengths) {
-  std::vector<Ranks::Message> outgoing;
-  outgoing.push_back({(ranks.rank() + 1) % ranks.size(), pattern(lengths[ranks.rank()], ranks.rank())});
-  std::vector<std::byte> all;
-  for (int rank = 0; rank < ranks.size(); ++rank) {
-    const std::vector<std::byte> part = pattern(lengths[rank], rank);
-    all.insert(all.end(), part.begin(), part.end());
-  }
-  REQUIRE((ranks.all_gather(outgoing[0].bytes) == all));
+bool has_pattern(std::span<const std::byte> bytes, int rank) {
+  return std::ranges::all_of(marked_places(bytes.size()),
+                             [&](std::size_t place) { return bytes[place] == mark(place, rank); });
+}
 
+// Rank r has lengths[r] bytes, which it sends to the next rank and gives to all.
+void require_delivery(Ranks& ranks, const std::vector<std::size_t>& lengths) {
   const int previous = (ranks.rank() + ranks.size() - 1) % ranks.size();
+  std::vector<Ranks::Message> outgoing;
   std::vector<Ranks::Message> incoming;
+  outgoing.push_back({(ranks.rank() + 1) % ranks.size(), pattern(lengths[ranks.rank()], ranks.rank())});
   incoming.push_back({previous, std::vector<std::byte>(lengths[previous])});
   ranks.exchange(outgoing, incoming);
-  REQUIRE((incoming[0].bytes == pattern(lengths[previous], previous)));
+  REQUIRE(has_pattern(incoming[0].bytes, previous));
+  incoming.clear();
+
+  const std::vector<std::byte> all = ranks.all_gather(outgoing[0].bytes);
+  REQUIRE(all.size() == std::reduce(lengths.begin(), lengths.end()));
+  std::span rest = all;
+  for (int rank = 0; rank < ranks.size(); ++rank) {
+    REQUIRE(has_pattern(rest.first(lengths[rank]), rank));
+    rest = rest.subspan(lengths[rank]);
+  }
 }
 
 }  // namespace
@@ -174,7 +191,7 @@ TEST_CASE("messages arrive whole, in one piece or many") {
   require_delivery(ranks, {21, 100, 0, 7});
 }
 
-// Needs 16 GB, so it runs only when named.
+// Needs 6 GB, so it runs only when named.
 TEST_CASE("messages past 2 GiB arrive whole", "[.large]") {
   if (crew(2)) require_delivery(*crew(2), {(std::size_t{1} << 31) + 12'345, 99});
 }
