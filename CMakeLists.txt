@@ -20,6 +20,7 @@ if(SHOAL_BUILD_TOOLS)
 endif()
 add_subdirectory(bench)
 
+include(ShoalInstall)
 shoal_print_summary()
 
 if(SHOAL_BUILD_TESTS)

@@ -25,6 +25,19 @@ function(shoal_configure_target target)
   target_link_libraries(${target} PUBLIC shoal_headers)
 endfunction()
 
+# Notes what users of the installed library must link (ShoalInstall.cmake). Our own interface targets are not
+# installed, so their libraries stand in for them.
+function(shoal_note_installed_links)
+  foreach(library IN LISTS ARGN)
+    if(TARGET ${library} AND NOT library MATCHES "::")
+      get_property(inner TARGET ${library} PROPERTY INTERFACE_LINK_LIBRARIES)
+      shoal_note_installed_links(${inner})
+    else()
+      set_property(GLOBAL APPEND PROPERTY SHOAL_INSTALLED_LINKS ${library})
+    endif()
+  endforeach()
+endfunction()
+
 # shoal_add_part(<target> SOURCES ... [LIBRARIES ...]): object files that become part of the library.
 function(shoal_add_part target)
   cmake_parse_arguments(PART "" "" "SOURCES;LIBRARIES" ${ARGN})
@@ -32,7 +45,8 @@ function(shoal_add_part target)
   shoal_configure_target(${target})
   target_link_libraries(${target} PRIVATE ${PART_LIBRARIES})
   target_sources(shoal PRIVATE $<TARGET_OBJECTS:${target}>)
-  list(TRANSFORM PART_LIBRARIES REPLACE ".+" "$<LINK_ONLY:\\0>")
+  shoal_note_installed_links(${PART_LIBRARIES})
+  list(TRANSFORM PART_LIBRARIES REPLACE ".+" "$<BUILD_INTERFACE:$<LINK_ONLY:\\0>>")
   target_link_libraries(shoal INTERFACE ${PART_LIBRARIES})
 endfunction()
 
