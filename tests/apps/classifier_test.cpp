@@ -193,13 +193,14 @@ TEST_CASE("ABC reaches the expected test errors on the UCI files", "[uci]") {
     ColumnChoice columns;
     std::size_t rows, features, classes, missing;
     double reference_error;  // the mean of 30 runs of an independent prototype
+    int runs;                // enough for a standard error of about one point
   };
   const std::vector<Case> cases = {
-      {"balance-scale.data", {"1"}, 625, 4, 3, 0, 10.6},
-      {"breast-cancer-wisconsin.data", {.ignore = {"1"}}, 699, 9, 2, 16, 3.9},
-      {"glass.data", {{}, {"1"}, {parse_merge("window=1,2,3,4"), parse_merge("other=5,6,7")}}, 214, 9, 2, 0, 9.9},
-      {"iris.data", {}, 150, 4, 3, 0, 3.6},
-      {"wine.data", {"1"}, 178, 13, 3, 0, 5.3},
+      {"balance-scale.data", {"1"}, 625, 4, 3, 0, 10.6, 4},
+      {"breast-cancer-wisconsin.data", {.ignore = {"1"}}, 699, 9, 2, 16, 3.9, 3},
+      {"glass.data", {{}, {"1"}, {parse_merge("window=1,2,3,4"), parse_merge("other=5,6,7")}}, 214, 9, 2, 0, 9.9, 8},
+      {"iris.data", {}, 150, 4, 3, 0, 3.6, 8},
+      {"wine.data", {"1"}, 178, 13, 3, 0, 5.3, 30},
   };
   const auto folder = reference_data("uci");
   for (const Case& known : cases) {
@@ -209,13 +210,11 @@ TEST_CASE("ABC reaches the expected test errors on the UCI files", "[uci]") {
     CHECK(data.schema.features.size() == known.features);
     CHECK(data.schema.classes.size() == known.classes);
     CHECK(data.missing == known.missing);
-    // A small test set needs more runs for a steady mean, and each costs less.
-    const int runs = known.rows < 300 ? 8 : 3;
     double total = 0;
-    for (int seed = 1; seed <= runs; ++seed) {
+    for (int seed = 1; seed <= known.runs; ++seed) {
       const shoal::Options options{.algorithm = training_algorithm, .seed = static_cast<std::uint64_t>(seed)};
       total += *train_classifier(data, {}, options).test.error_percent();
     }
-    CHECK(total / runs <= known.reference_error + 3);
+    CHECK(total / known.runs <= known.reference_error + 3);
   }
 }
