@@ -32,6 +32,21 @@ CLI::Option* declare(CLI::App& app, const Flags::Flag& flag) {
   return flag.is_repeatable ? option->expected(1, -1) : option;
 }
 
+// CLI11 would take the next flag as the value, as when a script's variable is empty.
+void refuse_missing_values(const std::vector<Flags::Flag>& flags, const std::vector<std::string>& words) {
+  const auto is_flag = [&flags](const std::string& word) {
+    return word.starts_with("--") && std::ranges::count(flags, word.substr(0, word.find('=')), &Flags::Flag::name) > 0;
+  };
+  for (const Flags::Flag& flag : flags) {
+    for (std::size_t k = 0; k < words.size() && !flag.placeholder.empty(); ++k) {
+      const bool nothing_follows = k + 1 == words.size() || is_flag(words[k + 1]);
+      if (words[k] == flag.name + "=" || (words[k] == flag.name && nothing_follows)) {
+        throw InvalidInput(flag.name + " needs a value: " + flag.name + " " + flag.placeholder);
+      }
+    }
+  }
+}
+
 }  // namespace
 
 Flags::Flags(std::string command, std::string summary, std::vector<std::string> words)
@@ -47,6 +62,7 @@ Flags::Flag& Flags::toggle(std::string name, std::string help, bool& target) {
 }
 
 void Flags::parse() {
+  refuse_missing_values(flags_, words_);
   CLI::App app(summary_, command_);
   app.allow_extras()->footer("Examples:" + examples_);
   app.get_formatter()->column_width(help_column);

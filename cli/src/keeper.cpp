@@ -52,6 +52,7 @@ void Keeper::take_over_checkpoint(Flags& flags) {
   }
 
   notes_.run = saved.run;
+  notes_.failures = saved.failures;
   if (saved.run >= search_.runs) {
     throw InvalidInput("--runs " + std::to_string(search_.runs) + " is too few: the checkpoint is of run " +
                        std::to_string(saved.run + 1LL));
@@ -108,7 +109,7 @@ Result Keeper::carry_out(const BuiltProblem& built, int index) {
     };
   }
   Run run = start(built.problem, std::move(options));
-  notes_.run = index;
+  if (std::exchange(notes_.run, index) != index) notes_.failures = {};
   if (keep_.history && !history_ && is_first_rank()) history_.emplace(*keep_.history, notes_.history);
 
   const std::string label =
@@ -118,10 +119,12 @@ Result Keeper::carry_out(const BuiltProblem& built, int index) {
     if (!checkpoint_path_ || sum_over_ranks(given_up()) > 0) return;
     const bool due_here = !since_save_ || since_save_->seconds() >= keep_.checkpoint_interval;
     const bool due = sum_over_ranks(due_here ? 1 : 0) > 0;
+    count_failures(built);
     if (due || built.pool) remember(run);
     if (due) save_or_warn();
   });
 
+  count_failures(built);
   if (const std::int64_t unanswered = sum_over_ranks(given_up()); unanswered > 0) {
     result.evaluations -= unanswered;
     result.stop_reason = StopReason::interrupted;
@@ -136,6 +139,14 @@ Result Keeper::carry_out(const BuiltProblem& built, int index) {
              : "interrupted within the first iteration, so there is no checkpoint");
   }
   return result;
+}
+
+void Keeper::count_failures(const BuiltProblem& built) {
+  if (!built.pool) return;
+  const apps::CommandFailures before = std::exchange(counted_, built.pool->failures());
+  notes_.failures.crashes += sum_over_ranks(counted_.crashes - before.crashes);
+  notes_.failures.rubbish += sum_over_ranks(counted_.rubbish - before.rubbish);
+  notes_.failures.timeouts += sum_over_ranks(counted_.timeouts - before.timeouts);
 }
 
 void Keeper::remember(const Run& run) {

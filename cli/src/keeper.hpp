@@ -36,12 +36,14 @@ class Keeper {
   const std::filesystem::path& command_directory() const { return notes_.directory; }
 
   Result carry_out(const BuiltProblem& built, int index);
+  const apps::CommandFailures& failures() const { return notes_.failures; }  // of the last run, over all ranks
   bool last_save_failed() const { return save_failed_; }
 
  private:
   void take_over_checkpoint(Flags& flags);
   void check_files() const;
   Run start(const Problem& problem, Options options);
+  void count_failures(const BuiltProblem& built);
   void remember(const Run& run);
   void save_or_warn();
 
@@ -49,6 +51,7 @@ class Keeper {
   const Search& search_;
   std::optional<std::filesystem::path> checkpoint_path_;
   RunNotes notes_;
+  apps::CommandFailures counted_;   // those of this rank's pool that are in notes_
   bool place_is_recorded_ = false;  // by the checkpoint, and not named on the command line
   bool place_fell_back_ = false;
   bool save_failed_ = false;

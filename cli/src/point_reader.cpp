@@ -80,7 +80,8 @@ std::vector<double> PointReader::parse(std::string_view line) {
   if (line.find('\0') != std::string_view::npos) refuse("has zero bytes, as UTF-16 does: save the points as UTF-8");
   if (line.starts_with(byte_order_mark)) line.remove_prefix(byte_order_mark.size());
   line = trimmed(line);
-  if (line.find_first_not_of(",; \t") == std::string_view::npos || line.starts_with('#')) return {};
+  line = line.substr(0, line.find_last_not_of(",; \t") + 1);
+  if (line.empty() || line == "#" || line.starts_with("# ")) return {};  // a spreadsheet's #N/A is no remark
 
   std::vector<double> point;
   for (const std::string_view field : fields(line)) {

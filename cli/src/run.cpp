@@ -18,15 +18,6 @@ namespace {
 
 using Failures = std::optional<apps::CommandFailures>;
 
-Failures failures_since(const BuiltProblem& built, const Failures& before) {
-  if (!built.pool) return std::nullopt;
-  const apps::CommandFailures own = built.pool->failures();
-  const apps::CommandFailures now{sum_over_ranks(own.crashes), sum_over_ranks(own.rubbish),
-                                  sum_over_ranks(own.timeouts)};
-  if (!before) return now;
-  return {{now.crashes - before->crashes, now.rubbish - before->rubbish, now.timeouts - before->timeouts}};
-}
-
 std::string json_line(const Result& result, const Failures& failures) {
   detail::JsonObject object = detail::result_object(result);
   if (failures) {
@@ -103,9 +94,8 @@ int run_command(Flags& flags) {
   Summary summary;
   int status = exit_done;
   for (int index = keeper.first_run(); index < search.runs && status != exit_interrupted; ++index) {
-    const Failures before = failures_since(built, std::nullopt);
     const Result result = keeper.carry_out(built, index);
-    const Failures failures = failures_since(built, before);
+    const Failures failures = built.pool ? Failures(keeper.failures()) : std::nullopt;
     if (json) {
       print_line(json_line(result, failures));
     } else {

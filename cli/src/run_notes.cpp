@@ -21,6 +21,9 @@ std::map<std::string, std::string> RunNotes::encode() const {
   std::map<std::string, std::string> notes{{"written_by", "shoal " + version()},
                                            {"directory", directory.string()},
                                            {"run", std::to_string(run)},
+                                           {"command_crashes", std::to_string(failures.crashes)},
+                                           {"command_rubbish", std::to_string(failures.rubbish)},
+                                           {"command_timeouts", std::to_string(failures.timeouts)},
                                            {"history_size", std::to_string(history.size)},
                                            {"history_checksum", std::to_string(history.checksum)}};
   for (const auto& [name, texts] : flags) notes[name] = detail::joined(texts, separator);
@@ -33,6 +36,9 @@ RunNotes RunNotes::decode(const std::map<std::string, std::string>& notes, const
     std::uint64_t checksum = 0;
     if (name == "directory") decoded.directory = text;
     if (name == "run") decoded.run = read_int_between(text, 0, std::numeric_limits<int>::max());
+    if (name == "command_crashes") read_value(text, decoded.failures.crashes);
+    if (name == "command_rubbish") read_value(text, decoded.failures.rubbish);
+    if (name == "command_timeouts") read_value(text, decoded.failures.timeouts);
     if (name == "history_size") read_value(text, decoded.history.size);
     if (name == "history_checksum") {
       read_value(text, checksum);

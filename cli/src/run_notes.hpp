@@ -5,6 +5,8 @@
 #include <map>
 #include <string>
 
+#include <shoal/apps/command.hpp>
+
 #include "flags.hpp"
 #include "history_file.hpp"
 
@@ -15,6 +17,7 @@ struct RunNotes {
   std::filesystem::path directory;                        // where a --command program runs
   int run = 0;                                            // which of --runs, from 0
   HistoryMark history;
+  apps::CommandFailures failures;  // of that run so far
 
   std::map<std::string, std::string> encode() const;
   static RunNotes decode(const std::map<std::string, std::string>& notes, const std::filesystem::path& file);

@@ -135,6 +135,19 @@ TEST_CASE("a refused run leaves its files as they were") {
   CHECK(std::distance(fs::directory_iterator(folder.path()), {}) == 2);
 }
 
+TEST_CASE("a save that fails costs neither the result nor the earlier file") {
+  const TemporaryFolder folder;
+  folder.write("c", "earlier");
+  const Words with_small_files{"sh", "-c", "trap '' XFSZ; ulimit -f 8; exec \"$@\"", "sh"};
+  const Finished finished = run_shoal("run --problem sphere --dim 30 --iterations 5 --checkpoint c --json",
+                                      {.directory = folder.path(), .wrapper = with_small_files});
+  CHECK(finished.status == 1);
+  CHECK_THAT(finished.err, contains("the checkpoint was not saved"));
+  CHECK(parse_json(finished.out).at("iterations") == "5");
+  CHECK(read_file(folder.path() / "c") == "earlier");
+  CHECK(std::distance(fs::directory_iterator(folder.path()), {}) == 1);
+}
+
 TEST_CASE("a cut or foreign checkpoint is refused and kept") {
   const TemporaryFolder folder;
   const Launch here{.directory = folder.path()};

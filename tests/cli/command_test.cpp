@@ -138,14 +138,18 @@ TEST_CASE("a program gives the bits of the same function built in") {
   CHECK(external.at("failed_evaluations") == "0");
 }
 
-TEST_CASE("failures are reported, and never win") {
+TEST_CASE("failures are reported, survive a checkpoint, and never win") {
+  const TemporaryFolder folder;
+  const Launch here{.directory = folder.path()};
   const Fields result = run_shoal(
                             "run --command 'while read x; do case $x in -*) exit 1;; *) echo $x;; esac; done' "
-                            "--dim 1 --bounds=-1:1 --population 20 --iterations 3 --json")
+                            "--dim 1 --bounds=-1:1 --population 20 --iterations 3 --json --checkpoint c",
+                            here)
                             .json();
   CHECK(std::stoi(result.at("command_crashes")) > 0);
   CHECK(result.at("failed_evaluations") == result.at("command_crashes"));
   CHECK(std::stod(result.at("best_value")) >= 0);
+  CHECK(run_shoal("run --resume c --json", here).json().at("command_crashes") == result.at("command_crashes"));
 }
 
 TEST_CASE("no descendant outlives a run, however it ends") {

@@ -119,7 +119,9 @@ TEST_CASE("bad input is refused before any work, naming the value") {
       {"run --problem sphere --set vmax", "'vmax' is not KEY=VALUE"},
       {"run --problem sphere --iteratons=5", "did you mean '--iterations'"},
       {"run --problem sphere 30", "unexpected argument '30'"},
-      {"run --problem sphere --dim", "--dim"},
+      {"run --problem sphere --dim", "--dim needs a value"},
+      {"run --problem sphere --checkpoint --json", "--checkpoint needs a value"},
+      {"run --problem sphere --seed= --dim 2", "--seed needs a value"},
       {"run --problem sphere --dim 2 --dim 3", "'2' and '3'"},
       {"run --problem sphere --bounds=7:-7", "-7"},
       {"run --problem sphere --bounds=nan:1", "nan"},
@@ -218,7 +220,7 @@ TEST_CASE("eval prints a value a line, with 17 digits") {
   };
   CHECK(values("--problem sphere",
                "\xEF\xBB\xBF"
-               "1 2\t3\r\n\r\n# a remark\n1000, 0, 0\r1;\"1\";1") == "14\n1000000\n3\n");
+               "1 2\t3\r\n\r\n# a remark\n1000, 0, 0,\r1;\"1\";1") == "14\n1000000\n3\n");
   CHECK(values("--objective x[0]", "0.1\n") == "0.10000000000000001\n");
   CHECK(values("--objective x[0] --precision f32", "0.1\n") == "0.10000000149011612\n");
   CHECK(values("--objective x[0]*x[1] --maximize --constraint x[0]>=5 --violation", "2 3\n") == "6 3\n");
@@ -236,6 +238,7 @@ TEST_CASE("eval prints a value a line, with 17 digits") {
 TEST_CASE("eval names the line it cannot read, after the values before it") {
   const auto [input, named] =
       GENERATE(table<std::string, std::string>({{"1 2\r\n\r\n1 2 3\r\n", "line 3 has 3 numbers"},
+                                                {"1 2\n#N/A,2\n", "line 2 has '#N/A'"},
                                                 {"1 2\n1 two\n", "line 2 has 'two'"},
                                                 {"1 2\n1,5 2,5\n", "line 2 has '5 2'"},
                                                 {"1 2\n1,5;2,5\n", "line 2 has '1,5'"}}));
