@@ -1,0 +1,133 @@
+// shoal threshold, train and predict, from their flags to their files.
+#include <shoal/apps/image.hpp>
+#include <shoal/listing.hpp>
+
+#include "program.hpp"
+
+using namespace shoal::testing;
+
+namespace {
+
+// Three groups of levels, whose means are 11, 101 and 201.
+constexpr const char* three_groups = "P2 3 2 255\n10 12 100\n102 200 202\n";
+
+// As a German spreadsheet saves it. A mass below 10 is small.
+std::string fruit_table() {
+  std::string text =
+      "Obst;;;\r\nNr;Masse;Gr\xF6\xDF"
+      "e;Art\r\n";
+  for (int row = 0; row < 40; ++row) {
+    const char* kind = row % 2 == 0 ? "Beere" : row % 4 == 1 ? "Apfel" : "Birne";
+    text += std::to_string(row + 1) + ";" + std::to_string(row % 2 * 50 + row % 7) + ",5;" +
+            (row == 3 ? "?" : std::to_string(row % 5)) + ";" + kind + "\r\n";
+  }
+  return text;
+}
+
+struct Workplace {
+  TemporaryFolder folder;
+
+  Workplace() {
+    folder.write("groups.pgm", three_groups);
+    folder.write("fruit.csv", fruit_table());
+  }
+  Finished run(const std::string& arguments, const std::string& input = "") const {
+    return run_shoal(arguments, {.input = input, .directory = folder.path()});
+  }
+  void check_refused(const std::string& arguments, const std::string& message) const {
+    CAPTURE(arguments);
+    const Finished finished = run(arguments);
+    CHECK(finished.status == 2);
+    CHECK(finished.out.empty());
+    CHECK_THAT(finished.err, contains(message));
+  }
+};
+
+const std::string train_fruit =
+    "train fruit.csv --ignore Nr --merge Kernobst=Apfel,Birne --hidden 2 --evaluations 3000";
+
+}  // namespace
+
+TEST_CASE_METHOD(Workplace, "threshold prints the thresholds and the gap") {
+  const Fields found = run("threshold groups.pgm --thresholds 2 --json").json();
+  CHECK(found.at("thresholds") == "[12,102]");
+  CHECK(std::abs(std::stod(found.at("between_class_variance")) - 54200.0 / 9) < 1e-9);
+  CHECK(std::stod(found.at("gap_percent")) == 0);
+  CHECK_THAT(run("threshold - --thresholds 2", three_groups).out, contains("12 102") && contains("0%"));
+  CHECK(lines(run("threshold groups.pgm --runs 3 --algorithm apo --islands 2 --json").out).size() == 3);
+  CHECK_THAT(run("threshold groups.pgm --thresholds 7").err, contains("2 of the 8 classes must stay empty"));
+
+  // Four random points fall short, and --exact answers all the same.
+  std::string ramp = "P2 256 1 255";
+  for (int level = 0; level < 256; ++level) ramp.append(" ").append(std::to_string(level));
+  const Fields exact = run("threshold - --thresholds 7 --evaluations 4 --population 4 --exact --json", ramp).json();
+  CHECK(exact.at("thresholds") == "[31,63,95,127,159,191,223]");
+  const double gap = 100 - 100 * std::stod(exact.at("search_variance")) / std::stod(exact.at("exact_variance"));
+  CHECK(gap > 0.1);
+  CHECK(std::abs(std::stod(exact.at("gap_percent")) - gap) < 1e-9);
+}
+
+#ifdef SHOAL_HAS_PNG
+TEST_CASE_METHOD(Workplace, "threshold writes the segmented image") {
+  REQUIRE(run("threshold groups.pgm --thresholds 2 --output out.png").status == 0);
+  const auto image = shoal::detail::read_image(folder.path() / "out.png");
+  CHECK(image.info.width == 3);
+  CHECK(image.levels == std::vector<std::uint16_t>{11, 11, 101, 101, 201, 201});
+}
+
+TEST_CASE_METHOD(Workplace, "the commands take the reference files as they are", "[reference]") {
+  std::filesystem::copy_file(reference_data("images") / "camera.png", folder.path() / "camera.png");
+  std::filesystem::copy_file(reference_data("uci") / "wine.data", folder.path() / "wine.data");
+  CHECK(run("threshold camera.png --thresholds 3 --json").json().at("thresholds") == "[69,134,180]");
+  const Fields wine = run("train wine.data --label 1 --hidden 5 --output wine.json --json").json();
+  CHECK(wine.at("dim") == "88");
+  CHECK(wine.at("train_rows") == "133");
+  CHECK(lines(run("predict wine.json wine.data").out).size() == 178);
+  check_refused("train wine.data", "--label");
+}
+#endif
+
+TEST_CASE_METHOD(Workplace, "a model is trained, saved and applied") {
+  const Finished trained = run(train_fruit + " --output model.json --json");
+  const Fields fields = trained.json();
+  CHECK(fields.at("rows") == "40");
+  CHECK(fields.at("features") == "2");
+  CHECK(fields.at("classes") == "2");
+  CHECK(fields.at("missing_values") == "1");
+  CHECK(fields.at("mse") == fields.at("best_value"));
+  CHECK(std::stod(fields.at("test_error_percent")) == 0);
+  CHECK_THAT(trained.err, contains("Windows-1252") && contains("line 1 is taken for a title"));
+  CHECK_THAT(run(train_fruit).out, contains("0 of 10 rows") && contains("Confusion matrix of the test rows"));
+  CHECK(run(train_fruit + " --train-percent 100 --json").json().at("test_error_percent") == "null");
+
+  CHECK(run("predict model.json -", "Größe,Masse\n2,54\n?,1.5\n").out == "Kernobst\nBeere\n");
+  CHECK(run("predict model.json - --decimal comma --separator tab", "1,500\t2\n").out == "Beere\n");
+  CHECK_THAT(run("predict model.json fruit.csv").err, contains("error 0%: 0 of 40 labelled rows"));
+}
+
+TEST_CASE_METHOD(Workplace, "every algorithm trains, and a run can be repeated alone") {
+  for (const auto& algorithm : shoal::algorithms()) {
+    CAPTURE(algorithm.name);
+    const std::string command = train_fruit + " --islands 2 --json --algorithm " + algorithm.name;
+    const Words runs = lines(run(command + " --runs 2 --seed 6").out);
+    REQUIRE(runs.size() == 2);
+    const Fields alone = run(command + " --seed 7").json();
+    CHECK(outcome(parse_json(runs[1])) == outcome(alone));
+    CHECK(parse_json(runs[1]).at("test_confusion") == alone.at("test_confusion"));
+  }
+}
+
+TEST_CASE_METHOD(Workplace, "the applications refuse bad input before they write anything") {
+  check_refused("threshold groups.pgm --thresholds 33 --output out.png", "from 1 to 32");
+  check_refused("threshold fruit.csv --output out.png", "not a PNG, JPEG, TIFF or PGM");
+  check_refused("threshold groups.pgm --output ./groups.pgm", "would replace the input");
+  check_refused("threshold groups.pgm --output absent/out.png", "cannot write");
+  check_refused("train fruit.csv --hidden 0 --output out.png", "from 1 to 128");
+  check_refused("train fruit.csv --label Sorte", "unknown column 'Sorte'");
+  check_refused("train fruit.csv --algorithm ab", "did you mean 'abc'");
+  check_refused("train fruit.csv --separator semi", "did you mean 'semicolon'");
+  check_refused("train fruit.csv --output fruit.csv", "would replace the input");
+  check_refused("predict fruit.csv fruit.csv", "not a model");
+  CHECK(!std::filesystem::exists(folder.path() / "out.png"));
+  CHECK(read_file(folder.path() / "groups.pgm") == three_groups);
+}
