@@ -20,7 +20,7 @@ using shoal::testing::Pixels;
 constexpr int side = 4096;
 
 // Broad shapes under a little noise, which compress about as a photograph does.
-Pixels scene(int channels, int bits) {
+Pixels scene(int channels, int bits, double grain = 0.02) {
   Pixels pixels{side, side, channels, bits};
   pixels.samples.reserve(std::size_t{side} * side * channels);
   std::vector<double> wave(std::size_t{3} * side);
@@ -30,7 +30,7 @@ Pixels scene(int channels, int bits) {
     for (int x = 0; x < side; ++x) {
       for (int channel = 0; channel < channels; ++channel) {
         const double noise = static_cast<double>(random() % 4096) / 4096;
-        const double light = 0.48 + 0.2 * wave[x + 100 * channel] * wave[y] + 0.1 * wave[x + y] + 0.02 * noise;
+        const double light = 0.48 + 0.2 * wave[x + 100 * channel] * wave[y] + 0.1 * wave[x + y] + grain * noise;
         pixels.samples.push_back(static_cast<std::uint16_t>(light * (1 << bits)));
       }
     }
@@ -82,6 +82,7 @@ void settings(benchmark::internal::Benchmark* entry) {
 
 #ifdef SHOAL_HAS_PNG
 BENCHMARK_CAPTURE(threshold, png_grey, [] { return png_file(scene(1, 8), false); })->Apply(settings);
+BENCHMARK_CAPTURE(threshold, png_smooth, [] { return png_file(scene(1, 8, 0), false); })->Apply(settings);
 BENCHMARK_CAPTURE(threshold, png_grey_16, [] { return png_file(scene(1, 16), false); })->Apply(settings);
 BENCHMARK_CAPTURE(threshold, png_colour, [] { return png_file(scene(3, 8), false); })->Apply(settings);
 #endif

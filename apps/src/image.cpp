@@ -56,7 +56,10 @@ void Strips::flush() {
 }
 
 ImageInfo scan_image(const std::filesystem::path& path, const StripReceiver& receive) {
+  constexpr std::size_t buffer_bytes = 1 << 17;  // the readers ask for a few kilobytes at a time
+  const auto buffer = untouched<char>(buffer_bytes);
   const InputFile file = open_input(path);
+  if (file.get() != stdin) std::setvbuf(file.get(), buffer.get(), _IOFBF, buffer_bytes);
   Strips strips(path, receive);
   // One byte tells the formats apart, and can be put back into a pipe. Each reader checks the rest.
   switch (std::ungetc(std::getc(file.get()), file.get())) {
