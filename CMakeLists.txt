@@ -18,6 +18,8 @@ add_subdirectory(cuda_raw)
 
 if(SHOAL_BUILD_TOOLS)
   add_subdirectory(apps)
+  add_subdirectory(report)
+  add_subdirectory(bench/study)
   add_subdirectory(cli)
 endif()
 add_subdirectory(bench)

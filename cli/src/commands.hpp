@@ -13,5 +13,7 @@ int verify_command(Flags& flags);
 int threshold_command(Flags& flags);
 int train_command(Flags& flags);
 int predict_command(Flags& flags);
+int study_command(Flags& flags);
+int report_command(Flags& flags);
 
 }  // namespace shoal::cli

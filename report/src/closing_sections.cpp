@@ -1,0 +1,121 @@
+// What was not measured, and on what and how the rest was.
+#include <algorithm>
+
+#include <shoal/detail/report/wording.hpp>
+#include <shoal/detail/text.hpp>
+
+#include "draft.hpp"
+
+namespace shoal::detail::study {
+namespace {
+
+void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps) {
+  std::map<std::array<std::string, 3>, std::int64_t> stored;
+  for (const RunRecord& run : analysis.results.runs) ++stored[{run.machine, run.study, run.experiment}];
+  for (const StudyRecord& study : analysis.results.studies) {
+    const auto named = [&](const std::string& what) { return analysis.on_machine(what, study.machine); };
+    std::vector<std::string> reduced;
+    for (const ExperimentRecord& experiment : study.experiments) {
+      const std::int64_t runs = stored[{study.machine, study.name, experiment.name}];
+      if (runs < experiment.expected_runs) {
+        gaps.push_back({named(study.name + ", " + experiment.name),
+                        runs == 0 ? "The experiment was not run."
+                                  : "Only " + grouped(runs) + " of " + counted(experiment.expected_runs, "run") +
+                                        " are stored. The same command goes on from there."});
+      }
+      if (runs > 0 && experiment.reduced) reduced.push_back(experiment.name);
+      for (const Omission& omission : experiment.omissions) gaps.push_back({named(omission.what), omission.why});
+    }
+    if (!reduced.empty()) {
+      gaps.push_back({named(study.name + " (" + joined(reduced) + ")"),
+                      "These ran at a reduced scale, with fewer cases or runs than --full has."});
+    }
+  }
+}
+
+// One row for each reason.
+Table gaps_table(const std::vector<Omission>& gaps) {
+  std::vector<std::string> reasons;
+  std::map<std::string, std::vector<std::string>> subjects;
+  for (const Omission& gap : gaps) {
+    std::vector<std::string>& known = subjects[gap.why];
+    if (known.empty()) reasons.push_back(gap.why);
+    if (std::ranges::find(known, gap.what) == known.end()) known.push_back(gap.what);
+  }
+  Table table{"", {"What", "Why"}, 2};
+  for (const std::string& reason : reasons) table.rows.push_back({joined(subjects[reason], "; "), reason});
+  return table;
+}
+
+Table machine_table(const Machine& machine, const Results& results) {
+  std::set<std::string> commits;
+  for (const RunRecord& run : results.runs) {
+    if (run.machine == machine.label) commits.insert(run.commit);
+  }
+  if (commits.empty()) commits.insert(machine.commit);
+  Table table{"", {"Item", machine.label}, 2};
+  const auto add = [&](const std::string& name, const std::string& value) {
+    if (!value.empty()) table.rows.push_back({name, value});
+  };
+  if (machine.cpu.empty()) {
+    add("Hardware", "Not known: study.json was not beside the results.");
+  } else {
+    add("CPU",
+        machine.cpu + "; " + counted(machine.threads, "hardware thread") + "; kernels for " + machine.instruction_set);
+    add("GPU", machine.gpu.empty() ? "none usable" : machine.gpu);
+  }
+  add("System", machine.system);
+  add("shoal", machine.version + " at commit " + listed({commits.begin(), commits.end()}));
+  add("Date", machine.date);
+  for (const auto& [name, value] : machine.tools) add(name, value);
+  for (const BackendRecord& backend : machine.backends) {
+    if (backend.usable) add(Implementation{backend.name, backend.device}.label(), backend.detail);
+  }
+  return table;
+}
+
+}  // namespace
+
+Section gaps_section(const Analysis& analysis, Findings& findings) {
+  std::vector<Omission> gaps = analysis.results.unreadable;
+  for (Omission& gap : gaps) gap.why = "It could not be read: " + gap.why + ".";
+  add_study_gaps(analysis, gaps);
+  gaps.insert(gaps.end(), findings.gaps.begin(), findings.gaps.end());
+  const auto any_run = [&](const auto& wanted) { return std::ranges::any_of(analysis.results.runs, wanted); };
+  if (!any_run([](const RunRecord& run) { return run.timed() && run.result.ranks > 1; })) {
+    gaps.push_back({"Scaling with MPI ranks", "No experiment was timed on several ranks."});
+  }
+  std::string text;
+  if (!any_run([](const RunRecord& run) { return run.timed() && run.result.device == Device::gpu; })) {
+    text = "No run of a study was timed on a GPU. ";
+  }
+  if (any_run([](const RunRecord& run) { return run.result.device == Device::emulated; })) {
+    text += "CUDA kernels ran in an emulator on the CPU, which checks their results and says nothing of their speed. ";
+  }
+  Table table = gaps_table(gaps);
+  if (table.rows.empty()) return {"Not measured", {Paragraph{text + "Nothing that the studies ask for is missing."}}};
+  findings.points.push_back({"Not measured.", text + "The section of that name lists " +
+                                                  counted(std::ssize(table.rows), "gap") + ", with reasons."});
+  return {"Not measured", {std::move(table)}};
+}
+
+Section method_section(const Analysis& analysis) {
+  Section section{"Machines and method"};
+  section.add(PointList{{
+      {"Timed runs",
+       "run one at a time. Each back end is warmed up on a case; then the back ends take turns, in an order "
+       "that rotates from repeat to repeat. A time covers allocation, initialisation and transfers, and not "
+       "the start of a process or library."},
+      {"Quality runs",
+       "run side by side and are never shown as timings. Run r of a case has seed S + r − 1, which also "
+       "draws its shift; under the CEC 2022 protocol with the official files, the competition's seeds are used."},
+      {"Ranks",
+       "are given only on shifted problems, because several swarm algorithms are drawn to the centre of the box. "
+       "Errors below 1e-8 count as equal. Rank-sum tests are two-sided and use the normal approximation, "
+       "corrected for ties and continuity; with few runs they can find little."},
+  }});
+  for (const Machine& machine : analysis.results.machines) section.add(machine_table(machine, analysis.results));
+  return section;
+}
+
+}  // namespace shoal::detail::study

@@ -1,0 +1,47 @@
+// The parts of a report. Each writes its section, and hands in what belongs on the first screen or among the gaps.
+#pragma once
+
+#include <string>
+#include <vector>
+
+#include <shoal/detail/report/document.hpp>
+#include <shoal/detail/report/records.hpp>
+
+#include "qualities.hpp"
+#include "timings.hpp"
+
+namespace shoal::detail::study {
+
+// Stored results, grouped once.
+struct Analysis {
+  explicit Analysis(const Results& stored)
+      : results(stored), timed(timed_experiments(stored)), judged(quality_experiments(stored)) {}
+
+  // "name" alone where there is one machine, and "name on machine" where there are several.
+  std::string on_machine(const std::string& name, const std::string& machine) const {
+    return results.machines.size() > 1 && !machine.empty() ? name + " on " + machine : name;
+  }
+
+  const Results& results;
+  std::vector<TimedExperiment> timed;
+  std::vector<QualityExperiment> judged;
+};
+
+struct Findings {
+  std::vector<Answer> answers;
+  std::vector<Panel> panels;
+  std::vector<std::string> captions;
+  std::vector<Point> points;
+  std::vector<Omission> gaps;
+};
+
+Section time_section(const Analysis& analysis, Findings& findings);
+void add_benchmarks(const Analysis& analysis, Section& section, Findings& findings);
+Section portability_section(const Analysis& analysis, Findings& findings);
+Section quality_section(const Analysis& analysis, Findings& findings);
+void add_quality_experiment(const QualityExperiment& experiment, Section& section);
+Section papers_section(const Analysis& analysis, Findings& findings);
+Section gaps_section(const Analysis& analysis, Findings& findings);
+Section method_section(const Analysis& analysis);
+
+}  // namespace shoal::detail::study

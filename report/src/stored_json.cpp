@@ -1,0 +1,355 @@
+// The stored format. Each record lists its fields once, for reading and for writing.
+#include <cmath>
+#include <limits>
+
+#include <nlohmann/json.hpp>
+
+#include <shoal/detail/report/store.hpp>
+#include <shoal/detail/text.hpp>
+
+#include "benchmark_entries.hpp"
+
+namespace shoal::detail::study {
+namespace {
+
+using Json = nlohmann::ordered_json;
+
+// A field that is left out where it is empty.
+struct Optional {};
+
+void fields(Result& r, auto& field) {
+  field("algorithm", r.algorithm);
+  field("problem", r.problem);
+  field("dim", r.dim);
+  field("population", r.population);
+  field("islands", r.islands);
+  field("precision", r.precision);
+  field("seed", r.seed);
+  field("backend", r.backend);
+  field("device", r.device);
+  field("threads", r.threads);
+  field("best_value", r.best_value);
+  field("error", r.error);
+  field("feasible", r.feasible);
+  field("violation", r.violation);
+  field("evaluations", r.evaluations);
+  field("iterations", r.iterations);
+  field("seconds", r.seconds);
+  field("stop_reason", r.stop_reason);
+  field("ranks", r.ranks, Optional{});
+  field("rng", r.rng, Optional{});
+  field("isa", r.isa, Optional{});
+  field("kernels", r.kernels, Optional{});
+  field("data_source", r.data_source, Optional{});
+  field("best_position", r.best_position, Optional{});
+  field("evaluations_to", r.evaluations_to, Optional{});
+}
+
+void fields(RunRecord& r, auto& field) {
+  field("study", r.study);
+  field("experiment", r.experiment);
+  field("kind", r.kind);
+  field("run", r.run);
+  fields(r.result, field);
+  field("threads_asked", r.threads_asked);
+  field("shifted", r.shifted);
+  field("maximize", r.maximize);
+  field("digest", r.digest);
+  field("machine", r.machine);
+  field("commit", r.commit);
+  field("setting", r.setting);
+  field("measures", r.measures, Optional{});
+  field("curve_evaluations", r.curve_evaluations, Optional{});
+  field("curve", r.curve, Optional{});
+}
+
+void fields(BackendRecord& r, auto& field) {
+  field("name", r.name);
+  field("device", r.device);
+  field("usable", r.usable);
+  field("detail", r.detail);
+}
+
+void fields(Machine& r, auto& field) {
+  field("label", r.label);
+  field("cpu", r.cpu);
+  field("threads", r.threads);
+  field("gpu", r.gpu);
+  field("system", r.system);
+  field("instruction_set", r.instruction_set);
+  field("version", r.version);
+  field("commit", r.commit);
+  field("date", r.date);
+  field("tools", r.tools);
+  field("backends", r.backends);
+  field("lines_of_code", r.lines_of_code);
+}
+
+void fields(PublishedMean& r, auto& field) {
+  field("source", r.source);
+  field("setting", r.setting);
+  field("measure", r.measure);
+  field("mean", r.mean);
+  field("factor", r.tolerance.factor);
+  field("points", r.tolerance.points);
+  field("floor", r.tolerance.floor);
+  field("confirmed", r.confirmed);
+  field("application", r.application);
+}
+
+void fields(PublishedTime& r, auto& field) {
+  field("source", r.source);
+  field("setting", r.setting);
+  field("ranks", r.ranks);
+  field("baseline_seconds", r.baseline_seconds);
+  field("parallel_seconds", r.parallel_seconds);
+  field("speedup", r.speedup);
+}
+
+void fields(CompetitionRecord& r, auto& field) {
+  field("name", r.name);
+  field("dim", r.dim);
+  field("solved", r.solved);
+}
+
+void fields(Omission& r, auto& field) {
+  field("what", r.what);
+  field("why", r.why);
+}
+
+void fields(ExperimentRecord& r, auto& field) {
+  field("name", r.name);
+  field("title", r.title);
+  field("note", r.note);
+  field("expected_runs", r.expected_runs);
+  field("reduced", r.reduced);
+  field("omissions", r.omissions);
+}
+
+void fields(StudyRecord& r, auto& field) {
+  field("name", r.name);
+  field("title", r.title);
+  field("description", r.description);
+  field("paper", r.paper);
+  field("machine", r.machine);
+  field("experiments", r.experiments);
+  field("means", r.means);
+  field("times", r.times);
+  field("records", r.records);
+}
+
+void fields(Results& r, auto& field) {
+  field("machines", r.machines);
+  field("studies", r.studies);
+}
+
+template <class T>
+concept Plain = std::is_arithmetic_v<T> || std::is_same_v<T, std::string>;
+template <class T>
+concept Maybe = requires(T value) { value.has_value(); };
+template <class T>
+concept Mapping = requires { typename T::mapped_type; };
+template <class T>
+concept Sequence = !Plain<T> && requires(T value) { value.emplace_back(); };
+
+struct Writer {
+  Json json = Json::object();
+
+  template <class T>
+  static Json encode(T& value) {
+    if constexpr (Plain<T>) {
+      return value;  // a number that is not finite is printed as null
+    } else if constexpr (std::is_enum_v<T>) {
+      return to_string(value);
+    } else if constexpr (Maybe<T>) {
+      return value ? encode(*value) : Json();
+    } else if constexpr (Sequence<T>) {
+      Json array = Json::array();
+      for (auto& item : value) array.push_back(encode(item));
+      return array;
+    } else {
+      Writer writer;
+      if constexpr (Mapping<T>) {
+        for (auto& [key, item] : value) writer.json[key] = encode(item);
+      } else {
+        fields(value, writer);
+      }
+      return std::move(writer.json);
+    }
+  }
+
+  void operator()(const char* name, auto& value) { json[name] = encode(value); }
+  void operator()(const char* name, auto& value, Optional) {
+    if (value != std::remove_cvref_t<decltype(value)>{}) (*this)(name, value);
+  }
+};
+
+void parse_name(const std::string& name, Precision& value) { value = parse_precision(name); }
+void parse_name(const std::string& name, Device& value) { value = parse_device(name); }
+void parse_name(const std::string& name, ExperimentKind& value) { value = parse_experiment_kind(name); }
+void parse_name(const std::string& name, StopReason& value) {
+  std::vector<std::string> names;
+  for (int k = 0; k <= static_cast<int>(StopReason::no_finite_value); ++k) {
+    names.push_back(to_string(static_cast<StopReason>(k)));
+  }
+  value = static_cast<StopReason>(find_name("stop reason", name, names));
+}
+
+void expect(bool met, const char* what) {
+  if (!met) throw InvalidInput(std::string("expected ") + what);
+}
+
+struct Reader {
+  const Json& json;
+
+  template <class T>
+  static void decode(const Json& json, T& value) {
+    if constexpr (std::is_same_v<T, double>) {
+      expect(json.is_number() || json.is_null(), "a number");
+      value = json.is_null() ? std::numeric_limits<double>::quiet_NaN() : json.get<double>();
+    } else if constexpr (std::is_same_v<T, bool>) {
+      expect(json.is_boolean(), "true or false");
+      value = json.get<bool>();
+    } else if constexpr (std::is_integral_v<T>) {
+      expect(json.is_number_unsigned() && std::in_range<T>(json.get<std::uint64_t>()), "a count");
+      value = static_cast<T>(json.get<std::uint64_t>());
+    } else if constexpr (std::is_same_v<T, std::string>) {
+      expect(json.is_string(), "text");
+      value = json.get_ref<const std::string&>();
+    } else if constexpr (std::is_enum_v<T>) {
+      expect(json.is_string(), "a name");
+      parse_name(json.get_ref<const std::string&>(), value);
+    } else if constexpr (Maybe<T>) {
+      if (!json.is_null()) decode(json, value.emplace());
+    } else if constexpr (Sequence<T>) {
+      expect(json.is_array(), "a list");
+      for (const Json& item : json) decode(item, value.emplace_back());
+    } else {
+      expect(json.is_object(), "an object");
+      if constexpr (Mapping<T>) {
+        for (auto item = json.begin(); item != json.end(); ++item) decode(item.value(), value[item.key()]);
+      } else {
+        Reader reader{json};
+        fields(value, reader);
+      }
+    }
+  }
+
+  void operator()(const char* name, auto& value) const {
+    if (!json.contains(name)) throw InvalidInput(std::string("the field '") + name + "' is missing");
+    try {
+      decode(json[name], value);
+    } catch (const InvalidInput& problem) {
+      throw InvalidInput(std::string("in '") + name + "': " + problem.what());
+    }
+  }
+  void operator()(const char* name, auto& value, Optional) const {
+    if (json.contains(name) && !json[name].is_null()) (*this)(name, value);
+  }
+};
+
+Json parse_json(std::string_view text) {
+  Json json = Json::parse(text.begin(), text.end(), nullptr, false);
+  if (json.is_discarded()) throw InvalidInput("it is not complete JSON");
+  return json;
+}
+
+void decode_versioned(std::string_view text, auto& record) {
+  const Json json = parse_json(text);
+  int format = 0;
+  Reader{json}("format", format);
+  if (format > stored_format) {
+    throw NewerFormat("it has format " + std::to_string(format) + ", and this shoal reads formats up to " +
+                      std::to_string(stored_format) + "; use a later shoal");
+  }
+  Reader::decode(json, record);
+}
+
+std::string encode_versioned(auto& record, int indent) {
+  Writer writer;
+  writer.json["format"] = stored_format;
+  fields(record, writer);
+  return writer.json.dump(indent, ' ', false, Json::error_handler_t::replace) + "\n";
+}
+
+// Google Benchmark prints NaN and Infinity, which JSON lacks.
+std::string with_nulls(std::string_view text) {
+  std::string mended(text);
+  for (const std::string_view word : {"\": -NaN", "\": NaN", "\": -Infinity", "\": Infinity"}) {
+    for (auto at = mended.find(word); at != std::string::npos; at = mended.find(word, at)) {
+      mended.replace(at, word.size(), "\": null");
+    }
+  }
+  return mended;
+}
+
+BenchmarkEntry read_entry(const Json& json) {
+  BenchmarkEntry entry;
+  const Reader field{json};
+  field("name", entry.name);
+  field("run_name", entry.name, Optional{});
+  field("aggregate_name", entry.aggregate, Optional{});
+  field("error_message", entry.failure, Optional{});
+  field("skip_message", entry.failure, Optional{});
+  field("real_time", entry.time, Optional{});
+  field("time_unit", entry.time_unit, Optional{});
+  field("evaluations_per_second", entry.evaluations_per_second, Optional{});
+  field("bytes_per_second", entry.bytes_per_second, Optional{});
+  field("best_value", entry.best_value, Optional{});
+  return entry;
+}
+
+const std::vector<std::string>& kind_names() {
+  static const std::vector<std::string> names{"time", "quality", "agreement"};
+  return names;
+}
+
+}  // namespace
+
+std::string to_string(ExperimentKind kind) { return kind_names()[static_cast<std::size_t>(kind)]; }
+
+ExperimentKind parse_experiment_kind(std::string_view name) {
+  return static_cast<ExperimentKind>(find_name("kind of experiment", name, kind_names()));
+}
+
+std::string to_json_line(const RunRecord& record) {
+  RunRecord stored = record;
+  if (stored.result.device == Device::emulated) stored.result.seconds = std::numeric_limits<double>::quiet_NaN();
+  return encode_versioned(stored, -1);
+}
+
+std::string context_json(const Results& results) {
+  Results context;
+  context.machines = results.machines;
+  context.studies = results.studies;
+  return encode_versioned(context, 1);
+}
+
+RunRecord parse_run(std::string_view line) {
+  RunRecord record;
+  decode_versioned(line, record);
+  expect(record.curve.size() == record.curve_evaluations.size(), "a count for each point of the curve");
+  const std::size_t targets = record.result.evaluations_to.size();
+  expect(targets == 0 || targets == error_targets.size(), "an entry of 'evaluations_to' for each target");
+  expect(!record.timed() || record.result.seconds > 0, "a time above 0");
+  return record;
+}
+
+Result parse_result(std::string_view line) {
+  Result result;
+  Reader::decode(parse_json(line), result);
+  return result;
+}
+
+void parse_context(std::string_view text, Results& results) { decode_versioned(text, results); }
+
+std::optional<BenchmarkFile> parse_benchmarks(std::string_view text) {
+  const Json json = parse_json(with_nulls(text));
+  if (!json.contains("benchmarks") || !json.contains("context")) return std::nullopt;
+  expect(json["benchmarks"].is_array(), "a list of benchmarks");
+  std::vector<BenchmarkEntry> entries;
+  for (const Json& entry : json["benchmarks"]) entries.push_back(read_entry(entry));
+  return summarise_benchmarks(entries);
+}
+
+}  // namespace shoal::detail::study

@@ -1,0 +1,456 @@
+#include <algorithm>
+#include <array>
+
+#include <shoal/detail/report/wording.hpp>
+#include <shoal/detail/text.hpp>
+
+#include "draft.hpp"
+
+namespace shoal::detail::study {
+namespace {
+
+constexpr std::size_t most_panels = 12;
+
+std::string size_text(double size) { return grouped(static_cast<std::int64_t>(std::min(size, 1e18))); }
+
+std::string figure_name(const TimedExperiment& experiment, const std::string& topic) {
+  return slug(experiment.study->name + " " + experiment.record->name + " " + topic);
+}
+
+Series level_with_seq(const Panel& panel) {
+  Sample xs;
+  for (const Series& series : panel.series) xs.insert(xs.end(), series.x.begin(), series.x.end());
+  return {.stroke = Stroke::guide, .x = {quantile(xs, 0), quantile(xs, 1)}, .y = {1, 1}};
+}
+
+// ---- The answer: which model is fastest, and from what size
+
+struct Finisher {
+  Implementation implementation;
+  double seconds = 0;  // the geometric mean over the largest cases
+};
+
+// The cases that every contender ran, so that all means are over the same work.
+std::vector<TimedCase> common_cases(const TimedExperiment& experiment) {
+  const std::vector<Implementation> contenders = experiment.contenders();
+  std::vector<TimedCase> cases = experiment.cases;
+  std::erase_if(cases, [&](const TimedCase& timed) {
+    return !std::ranges::all_of(contenders, [&](const Implementation& i) { return timed.find(i) != nullptr; });
+  });
+  return cases;
+}
+
+std::vector<Finisher> standings_at(double size, const std::vector<TimedCase>& cases,
+                                   const std::vector<Implementation>& contenders) {
+  std::vector<Finisher> standings;
+  for (const Implementation& implementation : contenders) {
+    Sample seconds;
+    for (const TimedCase& timed : cases) {
+      if (timed.size() == size) seconds.push_back(timed.find(implementation)->seconds.median);
+    }
+    standings.push_back({implementation, geometric_mean(seconds)});
+  }
+  std::ranges::stable_sort(standings, {}, &Finisher::seconds);
+  return standings;
+}
+
+std::string rivals_text(const std::vector<Finisher>& standings, const Finisher& leader) {
+  std::vector<std::string> close;
+  std::vector<std::string> behind;
+  for (const Finisher& other : standings) {
+    if (other.implementation == leader.implementation || other.implementation == Implementation{}) continue;
+    const double ratio = other.seconds / leader.seconds;
+    if (ratio < clear_gain) {
+      close.push_back(other.implementation.label());
+    } else {
+      behind.push_back(other.implementation.label() + " takes " + ratio_text(ratio));
+    }
+  }
+  std::string text;
+  if (!close.empty()) text += " " + listed(close) + (close.size() == 1 ? " is" : " are") + " within 10% of it.";
+  if (!behind.empty()) text += " " + listed(behind) + " as long.";
+  return text;
+}
+
+Answer fastest_model(const TimedExperiment& experiment) {
+  Answer answer{"Which programming model is fastest?", {}, {}};
+  const std::vector<Implementation> contenders = experiment.contenders();
+  const std::vector<TimedCase> cases = common_cases(experiment);
+  if (contenders.size() == 1 || cases.empty()) {
+    answer.answer = "Not compared";
+    answer.evidence =
+        cases.empty() ? "No case was timed on all back ends." : "Only " + contenders.front().label() + " was timed.";
+    return answer;
+  }
+  const auto [smallest, largest] = std::ranges::minmax(cases, {}, &TimedCase::size);
+  const std::vector<Finisher> standings = standings_at(largest.size(), cases, contenders);
+  const Finisher& leader = standings.front();
+  const std::string where = "at the largest size, N × D = " + size_text(largest.size()) + " (" +
+                            counted(std::ranges::count(cases, largest.size(), &TimedCase::size), "case") + ")";
+  const auto seq = std::ranges::find(standings, Implementation{}, &Finisher::implementation);
+  const auto from = break_even(speedup_by_size(cases, leader.implementation));
+  if (seq == standings.end()) {
+    answer.answer = leader.implementation.label();
+    answer.evidence = "It leads " + where + "; seq was not timed." + rivals_text(standings, leader);
+  } else if (!from) {
+    answer.answer = "seq: nothing beats it clearly";
+    answer.evidence =
+        "No back end gains 10% on one thread of vector code " + where + "." + rivals_text(standings, *seq);
+  } else {
+    answer.answer = leader.implementation.label() + (*from == smallest.size() ? ", ahead of seq at every size timed"
+                                                                              : ", from N × D = " + size_text(*from));
+    answer.evidence = "It is " + ratio_text(seq->seconds / leader.seconds) + " as fast as seq " + where + "." +
+                      rivals_text(standings, leader);
+    if (*from > smallest.size()) {
+      const std::vector<Finisher> small = standings_at(smallest.size(), cases, contenders);
+      const double seq_seconds = std::ranges::find(small, Implementation{}, &Finisher::implementation)->seconds;
+      answer.evidence +=
+          " At the smallest, " + size_text(smallest.size()) + ", " +
+          (seq_seconds < clear_gain * small.front().seconds ? "nothing gains 10% on seq."
+                                                            : small.front().implementation.label() + " leads.");
+    }
+  }
+  return answer;
+}
+
+std::optional<Panel> speedup_panel(const TimedExperiment& experiment, const std::string& title) {
+  const std::vector<TimedCase> cases = common_cases(experiment);
+  Panel panel{.title = title,
+              .x = {.label = "swarm size N × D", .log = true},
+              .y = {.label = "speed-up over seq", .log = true, .include = {0.8, 1.25}}};
+  for (const Implementation& implementation : experiment.contenders()) {
+    Series series{.name = implementation.label()};
+    for (const auto& [size, speedup] : speedup_by_size(cases, implementation)) {
+      series.x.push_back(size);
+      series.y.push_back(speedup);
+    }
+    if (!series.x.empty()) panel.series.push_back(std::move(series));
+  }
+  if (panel.series.size() < 2) return std::nullopt;
+  if (panel.series.front().x.size() > 1) return panel;
+  Panel bars{.title = title, .x = {.label = "speed-up over seq"}};
+  for (const Series& series : panel.series) bars.bars.push_back({series.name, series.y[0], ratio_text(series.y[0])});
+  return bars;
+}
+
+// ---- Scaling with a size
+
+struct Sweep {
+  const char* key;
+  const char* label;
+  bool per_coordinate;
+};
+
+constexpr std::array sweeps{Sweep{"population", "population N", true}, Sweep{"dim", "dimension D", true},
+                            Sweep{"islands", "islands", false}, Sweep{"iterations", "iterations", false},
+                            Sweep{"side", "side of the image in pixels", false}};
+
+using Lines = std::vector<std::pair<Setting, std::vector<const TimedCase*>>>;
+
+// Cases that differ in the swept size and their budget alone. Of too many, the longest line of each algorithm stays.
+Lines lines_along(const TimedExperiment& experiment, const Sweep& sweep) {
+  Keys free{sweep.key};
+  if (sweep.per_coordinate) free.insert({"iterations", "evaluations"});
+  if (free.contains("islands")) free.insert({"population", "topology", "migration_interval"});
+  std::map<Setting, std::map<double, const TimedCase*>, ReadingOrder> groups;
+  for (const TimedCase& timed : experiment.cases) {
+    const double size = number_of(timed.setting, sweep.key);
+    if (size > 0) groups[without(timed.setting, free)].emplace(size, &timed);
+  }
+  Lines lines;
+  for (const auto& [setting, by_size] : groups) {
+    if (by_size.size() < 2) continue;
+    lines.emplace_back().first = setting;
+    for (const auto& [size, timed] : by_size) lines.back().second.push_back(timed);
+  }
+  if (lines.size() <= most_panels) return lines;
+  Lines longest;
+  for (const auto& line : lines) {
+    if (longest.empty() || text_of(longest.back().first, "algorithm") != text_of(line.first, "algorithm")) {
+      longest.push_back(line);
+    } else if (line.second.size() > longest.back().second.size()) {
+      longest.back() = line;
+    }
+  }
+  return longest;
+}
+
+Figure sweep_figure(const TimedExperiment& experiment, const Sweep& sweep, bool as_speedup) {
+  const std::string what = as_speedup             ? "Speed-up over seq"
+                           : sweep.per_coordinate ? "Time for each evaluated coordinate"
+                                                  : "Time";
+  Figure figure{figure_name(experiment, (as_speedup ? "speed-up by " : "time by ") + std::string(sweep.key)),
+                what + " against " + sweep.label +
+                    (as_speedup ? ". Higher is better." : ". Medians, with the quartiles as bands; lower is better."),
+                {}};
+  const Keys varying = varying_keys(experiment.settings());
+  for (const auto& [setting, cases] : lines_along(experiment, sweep)) {
+    Keys shown = varying;
+    shown.insert("algorithm");
+    Panel panel{.title = describe(only(setting, shown)),
+                .x = {.label = sweep.label, .log = true},
+                .y = {.label = as_speedup             ? "speed-up"
+                               : sweep.per_coordinate ? "ns a coordinate"
+                                                      : "milliseconds",
+                      .log = true}};
+    for (const TimedCase* timed : cases) panel.x.ticks.push_back(number_of(timed->setting, sweep.key));
+    for (const Implementation& implementation : experiment.contenders()) {
+      Series series{.name = implementation.label()};
+      for (const TimedCase* timed : cases) {
+        const Timing* timing = timed->find(implementation);
+        if (timing == nullptr || (as_speedup && !timed->speedup(implementation))) continue;
+        const double unit = sweep.per_coordinate ? 1e9 / (static_cast<double>(timed->evaluations) * timed->dim) : 1e3;
+        series.x.push_back(number_of(timed->setting, sweep.key));
+        series.y.push_back(as_speedup ? *timed->speedup(implementation) : unit * timing->seconds.median);
+        if (as_speedup) continue;
+        series.low.push_back(unit * timing->seconds.lower_quartile);
+        series.high.push_back(unit * timing->seconds.upper_quartile);
+      }
+      if (!series.x.empty()) panel.series.push_back(std::move(series));
+    }
+    if (panel.series.size() < (as_speedup ? 2U : 1U)) continue;
+    if (as_speedup) {
+      panel.y.include = {0.8, 1.25};
+      panel.series.push_back(level_with_seq(panel));
+    }
+    figure.panels.push_back(std::move(panel));
+  }
+  return figure;
+}
+
+// ---- Scaling with threads or ranks
+
+Figure workers_figure(const TimedExperiment& experiment, int Implementation::* count, const std::string& noun) {
+  Figure figure{
+      figure_name(experiment, noun), "Speed-up over seq against " + noun + ". The dashed line is perfect scaling.", {}};
+  const std::vector<std::string> labels = distinguish(experiment.settings());
+  for (std::size_t k = 0; k < experiment.cases.size() && figure.panels.size() < most_panels; ++k) {
+    const TimedCase& timed = experiment.cases[k];
+    std::map<Implementation, Series> lines;
+    std::set<double> counts;
+    for (const auto& [implementation, timing] : timed.timings) {
+      if (implementation.*count == 0 || !timed.speedup(implementation)) continue;
+      Implementation family = implementation;
+      family.*count = Implementation{}.*count;
+      Series& series = lines[family];
+      series.name = family.label();
+      series.x.push_back(implementation.*count);
+      series.y.push_back(*timed.speedup(implementation));
+      counts.insert(implementation.*count);
+    }
+    if (counts.size() < 2) continue;
+    const Sample ticks(counts.begin(), counts.end());
+    const bool log = ticks.back() > 8;
+    Panel panel{.title = labels[k],
+                .x = {.label = noun, .log = log, .ticks = ticks},
+                .y = {.label = "speed-up", .log = log, .include = {log ? 1.0 : 0.0}},
+                .series = {{.stroke = Stroke::guide, .x = ticks, .y = ticks}}};
+    for (auto& [family, series] : lines) panel.series.push_back(std::move(series));
+    figure.panels.push_back(std::move(panel));
+  }
+  return figure;
+}
+
+void add_ranks_finding(const Analysis& analysis, const TimedExperiment& experiment, Findings& findings) {
+  const Implementation widest = std::ranges::max(experiment.implementations, {}, &Implementation::ranks);
+  Implementation alone = widest;
+  alone.ranks = 1;
+  Sample gains;
+  for (const TimedCase& timed : experiment.cases) {
+    if (widest.ranks > 1 && timed.find(widest) != nullptr && timed.find(alone) != nullptr) {
+      gains.push_back(timed.find(alone)->seconds.median / timed.find(widest)->seconds.median);
+    }
+  }
+  if (gains.empty()) return;
+  findings.points.push_back({analysis.on_machine("MPI", experiment.machine) + ".",
+                             counted(widest.ranks, "rank") + " run " + ratio_text(geometric_mean(gains)) +
+                                 " as fast as one, an efficiency of " +
+                                 percent_text(geometric_mean(gains) / widest.ranks) + " (" + experiment.record->title +
+                                 ", " + counted(std::ssize(gains), "case") + ")."});
+}
+
+Figure case_bars(const TimedExperiment& experiment) {
+  Figure figure{figure_name(experiment, "time"), "Median time of each case. Shorter is better.", {}};
+  const std::vector<std::string> labels = distinguish(experiment.settings());
+  for (std::size_t k = 0; k < std::min(experiment.cases.size(), most_panels); ++k) {
+    Panel panel{.title = labels[k], .x = {.label = "milliseconds"}};
+    for (const auto& [implementation, timing] : experiment.cases[k].timings) {
+      panel.bars.push_back({implementation.label(), 1e3 * timing.seconds.median, duration_text(timing.seconds.median)});
+    }
+    figure.panels.push_back(std::move(panel));
+  }
+  return figure;
+}
+
+// ---- Tables
+
+Table break_even_table(const TimedExperiment& experiment) {
+  Table table{
+      "Break-even. The size N × D from which a back end is at least 10% faster than seq at every size timed, and "
+      "its speed-up at the largest.",
+      {"Workload"}};
+  std::vector<Implementation> rivals = experiment.contenders();
+  if (std::erase(rivals, Implementation{}) == 0 || rivals.empty()) return table;
+  for (const Implementation& rival : rivals) table.header.push_back(rival.label());
+  std::map<Setting, std::vector<TimedCase>, ReadingOrder> workloads;
+  for (const TimedCase& timed : experiment.cases) {
+    workloads[without(timed.setting,
+                      {"dim", "population", "iterations", "evaluations", "islands", "topology", "migration_interval"})]
+        .push_back(timed);
+  }
+  std::vector<Setting> settings;
+  settings.reserve(workloads.size());
+  for (const auto& [setting, cases] : workloads) settings.push_back(setting);
+  const std::vector<std::string> labels = distinguish(settings);
+  for (std::size_t k = 0; k < settings.size(); ++k) {
+    const std::vector<TimedCase>& cases = workloads[settings[k]];
+    if (speedup_by_size(cases, {}).size() < 2) continue;
+    std::vector<Cell>& row = table.rows.emplace_back(1, labels[k]);
+    for (const Implementation& rival : rivals) {
+      const std::map<double, double> speedups = speedup_by_size(cases, rival);
+      if (speedups.empty()) {
+        row.push_back(absent_cell());
+        continue;
+      }
+      const auto from = break_even(speedups);
+      const std::string size = !from                              ? "not reached"
+                               : *from == speedups.begin()->first ? "every size"
+                                                                  : size_text(*from);
+      row.emplace_back(size, ratio_text(speedups.rbegin()->second), from ? Tone::plain : Tone::absent);
+    }
+  }
+  return table;
+}
+
+Cell time_cell(const TimedCase& timed, const Implementation& implementation) {
+  const Timing* timing = timed.find(implementation);
+  if (timing == nullptr) return absent_cell();
+  const Spread& seconds = timing->seconds;
+  Cell cell(duration_text(seconds.median));
+  if (timing->repeats > 1) {
+    cell.text += " ±" + percent_text((seconds.upper_quartile - seconds.lower_quartile) / 2 / seconds.median);
+  }
+  if (const auto speedup = timed.speedup(implementation); speedup && implementation != Implementation{}) {
+    cell.note = ratio_text(*speedup);
+    if (implementation.device == Device::cpu) {
+      cell.note += ", " + percent_text(*speedup / timing->workers) + " of " + std::to_string(timing->workers);
+    }
+  }
+  const auto no_faster = [&](const auto& other) { return other.second.seconds.median >= seconds.median; };
+  if (timed.timings.size() > 1 && std::ranges::all_of(timed.timings, no_faster)) cell.tone = Tone::good;
+  return cell;
+}
+
+Table time_table(const TimedExperiment& experiment) {
+  Table table{
+      "Median times. ± is half the range between the quartiles. Beside each time are its speed-up over seq and, "
+      "on a CPU, the parallel efficiency of the threads or ranks that it used. The fastest is marked.",
+      {"Case"}};
+  for (const Implementation& implementation : experiment.implementations)
+    table.header.push_back(implementation.label());
+  const std::vector<std::string> labels = distinguish(experiment.settings());
+  for (std::size_t k = 0; k < labels.size(); ++k) {
+    std::vector<Cell>& row = table.rows.emplace_back(1, labels[k]);
+    for (const Implementation& implementation : experiment.implementations) {
+      row.push_back(time_cell(experiment.cases[k], implementation));
+    }
+  }
+  return table;
+}
+
+std::string introduction(const TimedExperiment& experiment) {
+  std::set<int> repeats;
+  for (const TimedCase& timed : experiment.cases) {
+    for (const auto& [implementation, timing] : timed.timings) repeats.insert(timing.repeats);
+  }
+  const std::string shared = describe(without_defaults(shared_part(experiment.settings())));
+  return experiment.record->note + (experiment.record->note.empty() ? "" : " ") +
+         counted(std::ssize(experiment.cases), "case") + ", with " +
+         (repeats.size() > 1 ? std::to_string(*repeats.begin()) + " to " : "") +
+         counted(*repeats.rbegin(), "timed run") + " on each back end" + (shared.empty() ? "." : ": " + shared + ".");
+}
+
+void add_experiment(const TimedExperiment& experiment, Section& section) {
+  section.add_text(introduction(experiment));
+  section.add_table(break_even_table(experiment));
+  const std::size_t before = section.blocks.size();
+  Figure speedups = sweep_figure(experiment, sweeps.front(), true);
+  const bool has_speedups = !speedups.panels.empty();
+  section.add_figure(std::move(speedups));
+  for (const Sweep& sweep : sweeps) {
+    Figure figure = sweep_figure(experiment, sweep, false);
+    if (has_speedups && &sweep == sweeps.data() && figure.panels.size() > 3) {
+      section.add_folded("The same as time for each evaluated coordinate", std::move(figure));
+    } else {
+      section.add_figure(std::move(figure));
+    }
+  }
+  section.add_figure(workers_figure(experiment, &Implementation::threads, "threads"));
+  section.add_figure(workers_figure(experiment, &Implementation::ranks, "ranks"));
+  if (section.blocks.size() == before) section.add_figure(case_bars(experiment));
+  section.add_table(time_table(experiment));
+}
+
+bool has_ranks(const TimedExperiment& experiment) {
+  return std::ranges::any_of(experiment.implementations, [](const Implementation& i) { return i.ranks > 1; });
+}
+
+// With several machines, a card each would push the other answers off the first screen.
+void add_answer(const Analysis& analysis, Findings& findings) {
+  std::vector<std::string> answers;
+  for (const Machine& machine : analysis.results.machines) {
+    const TimedExperiment* experiment = main_experiment(analysis.timed, machine.label);
+    if (experiment == nullptr) continue;
+    const Answer answer = fastest_model(*experiment);
+    if (answers.empty()) findings.answers.push_back(answer);
+    answers.push_back(machine.label + ": " + answer.answer);
+    if (analysis.results.machines.size() > 1) {
+      findings.points.push_back({"Fastest on " + answers.back() + ".", answer.evidence});
+    }
+    if (auto panel = speedup_panel(*experiment, analysis.on_machine("Speed", machine.label))) {
+      findings.panels.push_back(std::move(*panel));
+      findings.captions.push_back(analysis.on_machine("Speed", machine.label) +
+                                  ": geometric means over the cases of “" + experiment->record->title + "”.");
+    }
+  }
+  if (answers.empty()) {
+    findings.answers.push_back({"Which programming model is fastest?", "Not measured", "No run was timed."});
+  } else if (answers.size() > 1) {
+    findings.answers.back().answer = "By machine";
+    findings.answers.back().evidence = joined(answers, ". ") + ".";
+  }
+}
+
+}  // namespace
+
+Section time_section(const Analysis& analysis, Findings& findings) {
+  Section section{"Time"};
+  add_answer(analysis, findings);
+  if (!analysis.timed.empty()) {
+    section.add_text(
+        "Every speed-up is against seq, which is one thread of our best vector code. All back ends compute the same "
+        "search from the same seed, so their times compare equal work. N is the population and D the dimension.");
+  }
+  std::vector<const TimedExperiment*> folded;
+  for (const TimedExperiment& experiment : analysis.timed) {
+    add_ranks_finding(analysis, experiment, findings);
+    if (!experiment.study->paper.empty() && !has_ranks(experiment) &&
+        &experiment != main_experiment(analysis.timed, experiment.machine)) {
+      folded.push_back(&experiment);
+      continue;
+    }
+    section.add(Heading{analysis.on_machine(experiment.record->title, experiment.machine)});
+    add_experiment(experiment, section);
+  }
+  add_benchmarks(analysis, section, findings);
+  if (!folded.empty()) section.add(Heading{"The papers' workloads"});
+  for (const TimedExperiment* experiment : folded) {
+    section.add(FoldStart{
+        analysis.on_machine(experiment->study->title + ": " + experiment->record->title, experiment->machine)});
+    add_experiment(*experiment, section);
+    section.add(FoldEnd{});
+  }
+  return section;
+}
+
+}  // namespace shoal::detail::study
