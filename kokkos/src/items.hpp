@@ -95,17 +95,17 @@ class KokkosItems final : public ItemBackend {
   }
 
   void argmin(const DeviceSegments& segments, Address keys, Address winners) override {
-    const Blocks blocks(segments);
+    const Blocks blocks(segments, threads_);
     launch_argmin(*space_, blocks, device_view<const Fitness>(keys, blocks.slots()),
                   workspace(finalists_, blocks.all()), device_view<int>(winners, blocks.islands()));
   }
   void rank(const DeviceSegments& segments, Address keys, Address order) override {
-    const Blocks blocks(segments);
+    const Blocks blocks(segments, threads_);
     launch_rank(*space_, blocks, device_view<const Fitness>(keys, blocks.slots()),
                 workspace(contenders_, std::size_t{2} * blocks.slots()), device_view<int>(order, blocks.slots()));
   }
   void scan(const DeviceSegments& segments, Address values, Address sums) override {
-    const Blocks blocks(segments);
+    const Blocks blocks(segments, threads_);
     launch_scan(*space_, blocks, device_view<const std::int64_t>(values, blocks.slots()),
                 workspace(totals_, blocks.all()), device_view<std::int64_t>(sums, blocks.slots()));
   }

@@ -9,11 +9,6 @@
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// Not Kokkos::AUTO, which may give a GPU a size that its team scan cannot take, and always gives a CPU teams of one.
-inline TeamPolicy teams(const Space& space, int count) {
-  return {space, count, SHOAL_KOKKOS_ON_GPU ? 256 : min(space.concurrency(), largest_host_team)};
-}
-
 struct Block {
   int island;
   int number;  // in its island
@@ -26,11 +21,12 @@ class Blocks {
  public:
   static constexpr int length = 2048;
 
-  explicit Blocks(const DeviceSegments& segments)
+  Blocks(const DeviceSegments& segments, int threads)
       : islands_(device_view<const Island>(segments.islands, segments.count)),
         stride_(segments.stride),
         per_island_((segments.width + length - 1) / length),
-        extent_(segments.extent) {}
+        extent_(segments.extent),
+        team_size_(SHOAL_KOKKOS_ON_GPU ? 256 : min(threads, largest_host_team)) {}
 
   KOKKOS_INLINE_FUNCTION int per_island() const { return per_island_; }
   KOKKOS_INLINE_FUNCTION int stride() const { return stride_; }
@@ -47,17 +43,21 @@ class Blocks {
   int slots() const { return islands() * stride_; }
   int all() const { return islands() * per_island_; }
 
+  // Not Kokkos::AUTO, which gives a CPU teams of one and a GPU any multiple of a warp.
+  TeamPolicy teams(const Space& space, int count) const { return {space, count, team_size_}; }
+
  private:
   DeviceView<const Island> islands_;
   int stride_;
   int per_island_;
   Extent extent_;
+  int team_size_;
 };
 
 inline void launch_argmin(const Space& space, const Blocks& blocks, const DeviceView<const Fitness>& keys,
                           const DeviceView<Finalist>& finalists, const DeviceView<int>& winners) {
   Kokkos::parallel_for(
-      "shoal::argmin", teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
+      "shoal::argmin", blocks.teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
         const Block block = blocks.of(team);
         const Finalist best = best_of(Kokkos::TeamThreadRange(team, block.first, block.last), &keys(block.offset));
         Kokkos::single(Kokkos::PerTeam(team), [&] {
@@ -67,7 +67,7 @@ inline void launch_argmin(const Space& space, const Blocks& blocks, const Device
       });
   if (blocks.per_island() == 1) return;
   Kokkos::parallel_for(
-      "shoal::argmin_final", teams(space, blocks.islands()), KOKKOS_LAMBDA(const TeamMember& team) {
+      "shoal::argmin_final", blocks.teams(space, blocks.islands()), KOKKOS_LAMBDA(const TeamMember& team) {
         const Finalist* own = &finalists(team.league_rank() * blocks.per_island());
         const Finalist best =
             best_in(Kokkos::TeamThreadRange(team, blocks.per_island()), [=](int k) { return own[k]; });
@@ -79,14 +79,14 @@ inline void launch_scan(const Space& space, const Blocks& blocks, const DeviceVi
                         const DeviceView<std::int64_t>& totals, const DeviceView<std::int64_t>& sums) {
   if (blocks.per_island() > 1) {
     Kokkos::parallel_for(
-        "shoal::scan_totals", teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
+        "shoal::scan_totals", blocks.teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
           const Block block = blocks.of(team);
           const auto total = sum_of(Kokkos::TeamThreadRange(team, block.first, block.last), &values(block.offset));
           Kokkos::single(Kokkos::PerTeam(team), [&] { totals(team.league_rank()) = total; });
         });
   }
   Kokkos::parallel_for(
-      "shoal::scan", teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
+      "shoal::scan", blocks.teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
         const Block block = blocks.of(team);
         const auto before =
             sum_of(Kokkos::TeamThreadRange(team, block.number), &totals(block.island * blocks.per_island()));
@@ -100,7 +100,7 @@ inline void launch_rank(const Space& space, const Blocks& blocks, const DeviceVi
                         const DeviceView<Contender>& contenders, const DeviceView<int>& order) {
   MergeSort all{contenders.data(), contenders.data() + blocks.slots(), blocks.slots()};
   Kokkos::parallel_for(
-      "shoal::rank", teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
+      "shoal::rank", blocks.teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
         const Block block = blocks.of(team);
         const MergeSort island = all.part(block.offset, block.offset + blocks.count(block.island));
         const MergeSort sorted = island.sort_together(team, &keys(block.offset), block.first, block.last);
@@ -113,7 +113,7 @@ inline void launch_rank(const Space& space, const Blocks& blocks, const DeviceVi
       });
   for (int run = Blocks::length; run < blocks.per_island() * Blocks::length; run *= 2) {
     Kokkos::parallel_for(
-        "shoal::rank_merge", teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
+        "shoal::rank_merge", blocks.teams(space, blocks.all()), KOKKOS_LAMBDA(const TeamMember& team) {
           constexpr int stretch = 8;
           const Block block = blocks.of(team);
           const MergeSort island = all.part(block.offset, block.offset + blocks.count(block.island));
