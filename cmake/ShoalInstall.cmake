@@ -59,9 +59,9 @@ if(TARGET shoal_mpi)
   list(APPEND debian_recommends mpi-default-bin mpi-default-dev)
 endif()
 
-if(TARGET shoal_program)
-  set_target_properties(shoal_program PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
-  install(TARGETS shoal_program)
+if(TARGET shoal_cli)
+  set_target_properties(shoal_command PROPERTIES INSTALL_RPATH_USE_LINK_PATH ON)
+  install(TARGETS shoal_command)
   if(TIFF_LIBRARY_RELEASE)  # loaded on demand, so dpkg-shlibdeps cannot see it
     list(APPEND debian_recommends "libtiff6 | libtiff5")
   endif()

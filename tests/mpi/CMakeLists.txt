@@ -34,8 +34,8 @@ add_test(NAME mpi.ranks COMMAND "${MPIEXEC_EXECUTABLE}" -n 4 $<TARGET_FILE:test_
 set_tests_properties(mpi.ranks PROPERTIES TIMEOUT 300 ENVIRONMENT "${environment}")
 
 add_launch_test(library $<TARGET_FILE:launched_program> "${MPIEXEC_EXECUTABLE}")
-if(TARGET shoal_program)
-  add_launch_test(command $<TARGET_FILE:shoal_program> "${MPIEXEC_EXECUTABLE}")
+if(TARGET shoal_cli)
+  add_launch_test(command $<TARGET_FILE:shoal_command> "${MPIEXEC_EXECUTABLE}")
 endif()
 if(TARGET shoal_bench_ranks)
   add_test(NAME mpi.bench COMMAND "${MPIEXEC_EXECUTABLE}" -n 2 $<TARGET_FILE:shoal_bench_ranks> 4)
