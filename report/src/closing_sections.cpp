@@ -18,7 +18,7 @@ void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps) {
     for (const ExperimentRecord& experiment : study.experiments) {
       const std::int64_t runs = stored[{study.machine, study.name, experiment.name}];
       if (runs < experiment.expected_runs) {
-        gaps.push_back({named(study.name + ", " + experiment.name),
+        gaps.push_back({named(study.name + " (" + experiment.name + ")"),
                         runs == 0 ? "The experiment was not run."
                                   : "Only " + grouped(runs) + " of " + counted(experiment.expected_runs, "run") +
                                         " are stored. The same command goes on from there."});

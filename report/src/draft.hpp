@@ -39,7 +39,7 @@ Section time_section(const Analysis& analysis, Findings& findings);
 void add_benchmarks(const Analysis& analysis, Section& section, Findings& findings);
 Section portability_section(const Analysis& analysis, Findings& findings);
 Section quality_section(const Analysis& analysis, Findings& findings);
-void add_quality_experiment(const QualityExperiment& experiment, Section& section);
+void add_quality_experiment(const QualityExperiment& experiment, Section& section, Figure opening = {});
 Section papers_section(const Analysis& analysis, Findings& findings);
 Section gaps_section(const Analysis& analysis, Findings& findings);
 Section method_section(const Analysis& analysis);

@@ -92,9 +92,9 @@ std::string path(std::string_view style, const std::string& data) {
 // A back end or algorithm keeps its look from figure to figure.
 std::optional<std::size_t> customary_look(const std::string& name) {
   static const std::map<std::string, std::size_t> looks{
-      {"seq", 0},    {"openmp", 1},  {"cuda_raw", 2},   {"thrust", 3}, {"kokkos", 4}, {"pagmo", 7},
-      {"common", 7}, {"PSO", 0},     {"protoPSO", 4},   {"APO", 2},    {"WOA", 3},    {"WOAmM", 5},
-      {"ABC", 1},    {"L-SHADE", 6}, {"reproduces", 0}, {"better", 2}, {"worse", 5}};
+      {"seq", 0}, {"openmp", 1},  {"cuda_raw", 2},   {"thrust", 3}, {"kokkos", 4}, {"pagmo", 7},
+      {"CPU", 7}, {"PSO", 0},     {"protoPSO", 4},   {"APO", 2},    {"WOA", 3},    {"WOAmM", 5},
+      {"ABC", 1}, {"L-SHADE", 6}, {"reproduces", 0}, {"better", 2}, {"worse", 5}};
   const auto found = looks.find(name.substr(0, name.find_first_of(" ,:")));
   return found == looks.end() ? std::nullopt : std::optional(found->second);
 }
@@ -223,12 +223,12 @@ Drawing draw_series(const Panel& panel, const Looks& looks, double top) {
     std::string upper_edge;
     std::string lower_edge;
     // A curve has a few markers, at other places than its neighbours' are.
-    const std::size_t every = series.stroke == Stroke::curve ? std::max<std::size_t>(1, series.x.size() / 4) : 1;
+    const std::size_t every = series.stroke == Stroke::curve ? std::max<std::size_t>(1, series.x.size() / 5) : 1;
     for (std::size_t k = 0; k < series.x.size(); ++k) {
       if (!std::isfinite(series.x[k]) || !std::isfinite(series.y[k])) continue;
       const double x = frame.x(x_scale.share(series.x[k]));
       const auto height = [&](const Sample& values) { return frame.y(y_scale.share(values[k])); };
-      if (k % every == s % every || (marks.empty() && k + 1 == series.x.size())) {
+      if ((series.x.size() - 1 - k) % every == s % every || (marks.empty() && k + 1 == series.x.size())) {
         marks += looks.marker(series.name, x, height(series.y));
       }
       line += (line.empty() ? "M" : " ") + at(x, height(series.y));

@@ -20,7 +20,7 @@ h2{font-size:1.35em;margin:44px 0 10px;padding-top:14px;border-top:2px solid var
 h3{font-size:1.08em;margin:30px 0 6px}
 section:first-of-type h2{position:absolute;clip-path:inset(50%);margin:0}
 p,li,figcaption,.caption{max-width:56em}p{margin:8px 0}ul{padding-left:20px}li{margin:5px 0}
-header p,figcaption,.caption,small,.absent{color:var(--soft)}header p{margin:0;font-size:.9em}
+header p,figcaption,.caption,small,.absent{color:var(--soft)}header p{margin:0;max-width:none;font-size:.9em}
 nav{display:flex;flex-wrap:wrap;gap:2px 18px;margin:6px 0 14px;font-size:.9em}a{color:var(--accent)}
 .answers,.panels{display:grid;gap:10px 14px;grid-template-columns:repeat(auto-fill,minmax(min(100%,310px),1fr))}
 .answers div{background:var(--card);border-radius:8px;padding:12px 14px}
@@ -28,6 +28,7 @@ nav{display:flex;flex-wrap:wrap;gap:2px 18px;margin:6px 0 14px;font-size:.9em}a{
 .answers .answer{font-size:1.25em;line-height:1.25;font-weight:650;color:var(--accent);margin:2px 0 6px}
 figure{margin:18px 0}figcaption,.caption{font-size:.88em}.caption{margin:18px 0 4px}
 .panels svg{width:100%;max-width:460px;break-inside:avoid}
+.panels svg:only-child{grid-column:1/-1}
 .legend{display:flex;flex-wrap:wrap;gap:2px 16px;font-size:.85em;margin-bottom:6px}
 .scroll{overflow-x:auto;margin-bottom:16px}
 table{border-collapse:collapse;font-size:.86em;font-variant-numeric:tabular-nums}

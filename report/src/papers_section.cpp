@@ -23,31 +23,34 @@ std::int64_t count(const Comparisons& comparisons, std::optional<Verdict> verdic
 
 std::string tally_text(const Comparisons& comparisons) {
   const std::int64_t not_run = count(comparisons, std::nullopt);
-  if (not_run == std::ssize(comparisons))
-    return "None of " + counted(not_run, "published mean") + " was run at its size.";
-  return "Of " + counted(std::ssize(comparisons), "published mean") + ", " +
-         grouped(count(comparisons, Verdict::reproduces)) + " reproduce, we do better on " +
-         grouped(count(comparisons, Verdict::better)) + " and worse on " + grouped(count(comparisons, Verdict::worse)) +
-         (not_run > 0 ? "; " + grouped(not_run) + " were not run at their size." : ".");
+  const std::int64_t made = std::ssize(comparisons) - not_run;
+  if (made == 0) return "No case was run at the size of a published mean.";
+  return "In " + counted(made, "comparison") + " with a published mean, ours reproduces it in " +
+         grouped(count(comparisons, Verdict::reproduces)) + ", is better in " +
+         grouped(count(comparisons, Verdict::better)) + " and is worse in " +
+         grouped(count(comparisons, Verdict::worse)) +
+         (not_run > 0 ? "; " + grouped(not_run) + " more were not run at the paper's size." : ".");
 }
 
 // A row for each group, in order of appearance.
 Table tally_table(std::string caption, const std::string& heading, const Comparisons& comparisons,
                   const auto& group_of) {
   Table table{std::move(caption),
-              {heading, "Figures", "Reproduce", "Ours better", "Ours worse", "Not run", "Pass", "Ours no higher"}};
+              {heading, "Figures", "Reproduce", "Ours better", "Ours worse", "Not run", "Pass, of those run",
+               "Ours no higher"}};
   std::vector<std::string> groups;
   for (const Comparison& comparison : comparisons) {
     if (std::ranges::find(groups, group_of(comparison)) == groups.end()) groups.push_back(group_of(comparison));
   }
   for (const std::string& group : groups) {
     const Comparisons own = select(comparisons, [&](const Comparison& c) { return group_of(c) == group; });
+    const auto made = std::ssize(own) - count(own, std::nullopt);
     const auto passes = std::ranges::count_if(own, &Comparison::passes);
-    table.rows.push_back({group, grouped(std::ssize(own)), grouped(count(own, Verdict::reproduces)),
-                          grouped(count(own, Verdict::better)), grouped(count(own, Verdict::worse)),
-                          grouped(count(own, std::nullopt)),
-                          percent_text(static_cast<double>(passes) / static_cast<double>(own.size())),
-                          grouped(std::ranges::count_if(own, &Comparison::no_higher))});
+    table.rows.push_back(
+        {group, grouped(std::ssize(own)), grouped(count(own, Verdict::reproduces)),
+         grouped(count(own, Verdict::better)), grouped(count(own, Verdict::worse)), grouped(count(own, std::nullopt)),
+         made == 0 ? absent_cell() : Cell(percent_text(static_cast<double>(passes) / static_cast<double>(made))),
+         grouped(std::ranges::count_if(own, &Comparison::no_higher))});
   }
   return table;
 }
@@ -69,8 +72,9 @@ Table figures_table(std::string caption, const Comparisons& comparisons, const C
     table.rows.push_back(
         {published.source,
          describe(only(published.setting, keys)) + (published.measure == "best_value" ? "" : ": " + published.measure),
-         Cell(comparison.verdict_text(), published.confirmed ? "confirmed" : "", tone), rounded(published.mean, digits),
-         ours(mean(comparison.ours)), ours(median(comparison.ours)), grouped(std::ssize(comparison.ours))});
+         Cell(comparison.verdict_text(), published.confirmed ? "prototype reproduced it" : "", tone),
+         rounded(published.mean, digits), ours(mean(comparison.ours)), ours(median(comparison.ours)),
+         grouped(std::ssize(comparison.ours))});
   }
   return table;
 }
@@ -186,7 +190,8 @@ void add_confirmed(const Comparisons& all, Section& section, Findings& findings)
   if (count(functions, std::nullopt) < std::ssize(functions)) {
     finding += " Of the " + grouped(std::ssize(functions)) +
                " on test functions that an independent prototype had reproduced, we reproduce or beat " +
-               grouped(std::ranges::count_if(functions, &Comparison::passes)) + ".";
+               grouped(std::ranges::count_if(functions, &Comparison::passes)) + " and miss " +
+               grouped(count(functions, Verdict::worse)) + ".";
   }
   findings.points.push_back({"The papers.", finding});
   section.add_table(
@@ -200,7 +205,8 @@ void add_confirmed(const Comparisons& all, Section& section, Findings& findings)
                            (c.published->application ? ", applications" : ", test functions");
                   }));
   section.add_table(figures_table("Confirmed figures that do not pass.",
-                                  select(confirmed, [](const Comparison& c) { return !c.passes(); }), all));
+                                  select(confirmed, [](const Comparison& c) { return c.verdict == Verdict::worse; }),
+                                  all));
 }
 
 }  // namespace

@@ -11,6 +11,7 @@ namespace shoal::detail::study {
 namespace {
 
 constexpr const char* shared_core = "common";
+constexpr const char* cpu_kernels = "tiles";
 
 std::vector<std::string> in_backend_order(const std::set<std::string>& names) {
   std::vector<std::string> ordered(names.begin(), names.end());
@@ -115,7 +116,7 @@ void add_code(const Analysis& analysis, Section& section, Findings& findings) {
   const Machine* latest = nullptr;
   for (const Machine& machine : analysis.results.machines) {
     const auto core = machine.lines_of_code.find(shared_core);
-    if (core == machine.lines_of_code.end() || core->second == 0 || machine.lines_of_code.size() < 2) continue;
+    if (core == machine.lines_of_code.end() || core->second == 0 || !machine.lines_of_code.contains("seq")) continue;
     if (latest == nullptr || machine.date > latest->date) latest = &machine;
   }
   if (latest == nullptr) {
@@ -126,12 +127,14 @@ void add_code(const Analysis& analysis, Section& section, Findings& findings) {
   std::set<std::string> names;
   for (const auto& [name, lines] : latest->lines_of_code) names.insert(name);
   names.erase(shared_core);
+  const int kernels = names.erase(cpu_kernels) > 0 ? latest->lines_of_code.at(cpu_kernels) : 0;
+  const auto share = [&](double lines) { return fixed(100 * lines / core, 1) + "%"; };
   Panel panel{.title = "Code", .x = {.label = "lines of code"}};
-  Table table{
-      "Lines of code, without blank lines and comments, at commit " + latest->commit +
-          ". The shared core holds the interface, the algorithms, the problems and the CPU's vector kernels, which "
-          "thrust and kokkos also call when they run on a CPU. The CUDA emulator is not counted.",
-      {"Part", "Lines", "Against the shared core"}};
+  Table table{"Lines of code, without blank lines and comments, at commit " + latest->commit +
+                  ". The shared core holds the interface, the algorithms and the problems. The CPU's vector kernels "
+                  "serve seq and "
+                  "openmp, and thrust and kokkos too when they run on a CPU. The CUDA emulator is not counted.",
+              {"Part", "Lines", "Against the shared core"}};
   std::vector<std::string> parts;
   Sample counts;
   for (const std::string& name : in_backend_order(names)) {
@@ -139,13 +142,18 @@ void add_code(const Analysis& analysis, Section& section, Findings& findings) {
     counts.push_back(lines);
     parts.push_back(name + " " + grouped(lines));
     panel.bars.push_back({name, counts.back(), grouped(lines)});
-    table.rows.push_back({name, grouped(lines), percent_text(counts.back() / core)});
+    table.rows.push_back({name, grouped(lines), share(lines)});
   }
-  table.rows.push_back({"shared core", grouped(core), percent_text(1)});
+  if (kernels > 0) {
+    table.rows.push_back({"CPU kernels", grouped(kernels), share(kernels)});
+    panel.bars.push_back({"CPU kernels", static_cast<double>(kernels), grouped(kernels)});
+  }
+  table.rows.push_back({"shared core", grouped(core), share(core)});
   const auto [least, most] = std::ranges::minmax(counts);
   answer.answer = (least < most ? fixed(least, 0) + " to " : "") + fixed(most, 0) + " lines a back end";
   answer.evidence = joined(parts) + ". They share a core of " + counted(core, "line") +
-                    ", which holds every algorithm and problem once, and the CPU's vector kernels.";
+                    ", which holds every algorithm and problem once" +
+                    (kernels > 0 ? ", and on a CPU " + counted(kernels, "line") + " of vector kernels." : ".");
   findings.answers.push_back(answer);
   findings.panels.push_back(std::move(panel));
   section.add(Heading{"Lines of code"});
@@ -182,6 +190,7 @@ Agreement compare_bits(const Analysis& analysis) {
       Implementation family = place.first;
       family.threads = 0;
       Tally& tally = agreement.places[{place.second, family}];
+      if (place == digests.begin()->first && found == reference) continue;
       ++tally.compared;
       tally.same += found == reference ? 1 : 0;
       if (found != reference) differing.push_back(analysis.on_machine(place.first.label(), place.second));
@@ -209,15 +218,18 @@ void add_agreement(const Analysis& analysis, Section& section, Findings& finding
       {"Where", "Compared", "Identical"}};
   std::set<Implementation> families;
   for (const auto& [place, tally] : agreement.places) {
+    families.insert(place.second);
+    if (tally.compared == 0) continue;  // it was only ever the reference
     table.rows.push_back({analysis.on_machine(place.second.label(), place.first), grouped(tally.compared),
                           Cell(grouped(tally.same), "", tally.same == tally.compared ? Tone::plain : Tone::bad)});
-    families.insert(place.second);
   }
   std::vector<std::string> labels;
   labels.reserve(families.size());
   for (const Implementation& family : families) {
-    labels.push_back(family.ranks > 1 ? counted(family.ranks, "MPI rank") : family.label());
+    if (family.ranks == 1) labels.push_back(family.label());
   }
+  const int ranks = std::ranges::max(families, {}, &Implementation::ranks).ranks;
+  if (ranks > 1) labels.push_back("up to " + counted(ranks, "MPI rank"));
   const bool identical = agreement.differences.empty();
   findings.points.push_back({identical ? "The same bits everywhere." : "Results differ between places.",
                              grouped(agreement.searches.same) + " of the " + grouped(agreement.searches.compared) +

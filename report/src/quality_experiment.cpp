@@ -53,6 +53,7 @@ Series convergence(const std::string& method, const Task& task, const Runs& runs
   if (last > 0) counts.insert(last);
   Series series{.name = method, .stroke = Stroke::curve};
   for (const std::int64_t count : counts) {
+    if (count < std::min<std::int64_t>(100, last / 100)) continue;  // still the initial population
     Sample values;
     for (const RunRecord* run : runs) {
       if (run->curve.empty()) continue;
@@ -128,7 +129,7 @@ void add_panels(Figure figure, const std::string& summary, bool open, Section& s
 
 Series targets_met(const std::string& method, const std::vector<const Task*>& tasks, double budget) {
   constexpr int steps = 48;
-  constexpr double first = 10;
+  const double first = std::max(10.0, budget / 300);
   Sample hits;
   double pairs = 0;
   for (const Task* task : tasks) {
@@ -287,8 +288,9 @@ std::string introduction(const QualityExperiment& experiment) {
 
 }  // namespace
 
-void add_quality_experiment(const QualityExperiment& experiment, Section& section) {
+void add_quality_experiment(const QualityExperiment& experiment, Section& section, Figure opening) {
   section.add_text(introduction(experiment));
+  section.add_figure(std::move(opening));
   add_ranking(experiment, section);
   section.add_figure(ecdf_figure(experiment));
   Figure curves = convergence_figure(experiment);

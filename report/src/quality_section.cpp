@@ -44,7 +44,9 @@ void add_answer(const Analysis& analysis, Findings& findings) {
     for (const Task* task : experiment->ranked_tasks()) {
       if (seen.insert(task->setting).second) tasks.push_back(task);
     }
-    titles.push_back("“" + experiment->record->title + "”");
+    const bool generated = std::ranges::any_of(
+        experiment->tasks, [](const Task& task) { return text_of(task.setting, "data") == "generated"; });
+    titles.push_back("“" + experiment->record->title + "”" + (generated ? " (on generated data)" : ""));
   }
   if (const auto ranking = experiments.empty() ? std::nullopt : rank_methods(experiments.front()->methods, tasks)) {
     const Standing& first = ranking->standings[0];
@@ -109,20 +111,22 @@ Point bias_finding(const std::vector<Bias>& biases) {
   return {"Centre bias.", text + "."};
 }
 
-void add_bias(const QualityExperiment& experiment, const std::vector<Bias>& biases, Section& section) {
+Figure bias_figure(const QualityExperiment& experiment, const std::vector<Bias>& biases) {
+  if (biases.empty()) return {};
   Panel panel{.title = "Centre bias",
               .x = {.label = "shifted over unshifted error", .log = true, .include = {0.3, 100}},
               .threshold = centre_bias_limit};
+  std::vector<std::string> flagged;
   for (const Bias& bias : biases) {
-    panel.bars.push_back(
-        {bias.method, bias.ratio, (bias.ratio > centre_bias_limit ? "biased, " : "") + ratio_text(bias.ratio)});
+    panel.bars.push_back({bias.method, bias.ratio, ratio_text(bias.ratio)});
+    if (bias.ratio > centre_bias_limit) flagged.push_back(bias.method);
   }
-  section.add_figure(
-      {slug(experiment.study->name + " " + experiment.record->name + " bias"),
-       "Centre bias. The geometric mean, over " + counted(biases.front().functions, "problem") +
-           ", of the median error with the optimum shifted over the median error without, each floored at "
-           "1e-8. Beyond the dashed line at 10, results on unshifted problems flatter an algorithm.",
-       {panel}});
+  return {slug(experiment.study->name + " " + experiment.record->name + " bias"),
+          "Centre bias. The geometric mean, over " + counted(biases.front().functions, "problem") +
+              ", of the median error with the optimum shifted over the median error without, each floored at 1e-8. "
+              "Flagged as biased, beyond the dashed line at 10: " +
+              (flagged.empty() ? "none" : joined(flagged, "; ")) + ".",
+          {panel}};
 }
 
 // ---- The competition's records
@@ -230,8 +234,11 @@ Section quality_section(const Analysis& analysis, Findings& findings) {
     if (breadth(biases) > breadth(broadest)) broadest = biases;
     if (!experiment.study->paper.empty() && biases.empty()) continue;
     section.add(Heading{experiment.record->title});
-    if (!biases.empty()) add_bias(experiment, biases, section);
-    if (experiment.study->paper.empty()) add_quality_experiment(experiment, section);
+    if (experiment.study->paper.empty()) {
+      add_quality_experiment(experiment, section, bias_figure(experiment, biases));
+    } else {
+      section.add_figure(bias_figure(experiment, biases));
+    }
   }
   if (broadest.empty()) {
     findings.gaps.push_back({"Centre bias", "No experiment ran a function both shifted and unshifted."});

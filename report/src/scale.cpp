@@ -31,7 +31,7 @@ Sample multiples_between(double low, double high, double step) {
 
 }  // namespace
 
-Scale::Scale(const Axis& axis, Sample values) : log_(axis.log) {
+Scale::Scale(const Axis& axis, Sample values) : log_(axis.log), has_floor_(axis.floor.has_value()) {
   values.insert(values.end(), axis.include.begin(), axis.include.end());
   std::erase_if(values, [](double value) { return !std::isfinite(value); });
   if (values.empty()) values = {1};
@@ -107,7 +107,7 @@ void Scale::name_ticks(const Sample& values) {
     if (step > 0) digits = std::max(digits, static_cast<int>(std::min(14.0, std::log10(size / step) + 2)));
   }
   const bool counts =
-      digits == 3 && std::ranges::all_of(values, [](double v) { return v == 0 || (v >= 1 && v < 1e12); });
+      digits == 3 && !has_floor_ && std::ranges::all_of(values, [](double v) { return v == 0 || (v >= 1 && v < 1e8); });
   if (!floor_label_.empty()) ticks_.push_back({share(floor_), floor_label_});
   for (const double value : values) {
     if (!floor_label_.empty() && value <= floor_ * 1.001) continue;

@@ -28,6 +28,7 @@ class Scale {
   void name_ticks(const Sample& values);
 
   bool log_;
+  bool has_floor_;
   double floor_ = 0;
   std::string floor_label_;  // empty unless a value lies on the floor
   double start_ = 0;         // these two are transformed

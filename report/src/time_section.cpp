@@ -27,7 +27,13 @@ Series level_with_seq(const Panel& panel) {
 
 struct Finisher {
   Implementation implementation;
-  double seconds = 0;  // the geometric mean over the largest cases
+  double seconds = 0;  // the geometric mean over the cases of one size
+  int threads = 1;     // the most that it used
+
+  std::string label() const {
+    const bool chose = implementation.device == Device::cpu && implementation.threads == 0;
+    return implementation.label() + (chose ? " (" + counted(threads, "thread") + ")" : "");
+  }
 };
 
 // The cases that every contender ran, so that all means are over the same work.
@@ -45,10 +51,13 @@ std::vector<Finisher> standings_at(double size, const std::vector<TimedCase>& ca
   std::vector<Finisher> standings;
   for (const Implementation& implementation : contenders) {
     Sample seconds;
+    int threads = 1;
     for (const TimedCase& timed : cases) {
-      if (timed.size() == size) seconds.push_back(timed.find(implementation)->seconds.median);
+      if (timed.size() != size) continue;
+      seconds.push_back(timed.find(implementation)->seconds.median);
+      threads = std::max(threads, timed.find(implementation)->workers);
     }
-    standings.push_back({implementation, geometric_mean(seconds)});
+    standings.push_back({implementation, geometric_mean(seconds), threads});
   }
   std::ranges::stable_sort(standings, {}, &Finisher::seconds);
   return standings;
@@ -61,9 +70,9 @@ std::string rivals_text(const std::vector<Finisher>& standings, const Finisher& 
     if (other.implementation == leader.implementation || other.implementation == Implementation{}) continue;
     const double ratio = other.seconds / leader.seconds;
     if (ratio < clear_gain) {
-      close.push_back(other.implementation.label());
+      close.push_back(other.label());
     } else {
-      behind.push_back(other.implementation.label() + " takes " + ratio_text(ratio));
+      behind.push_back(other.label() + " takes " + ratio_text(ratio));
     }
   }
   std::string text;
@@ -99,8 +108,8 @@ Answer fastest_model(const TimedExperiment& experiment) {
   } else {
     answer.answer = leader.implementation.label() + (*from == smallest.size() ? ", ahead of seq at every size timed"
                                                                               : ", from N × D = " + size_text(*from));
-    answer.evidence = "It is " + ratio_text(seq->seconds / leader.seconds) + " as fast as seq " + where + "." +
-                      rivals_text(standings, leader);
+    answer.evidence = leader.label() + " is " + ratio_text(seq->seconds / leader.seconds) + " as fast as seq " + where +
+                      "." + rivals_text(standings, leader);
     if (*from > smallest.size()) {
       const std::vector<Finisher> small = standings_at(smallest.size(), cases, contenders);
       const double seq_seconds = std::ranges::find(small, Implementation{}, &Finisher::implementation)->seconds;
@@ -111,6 +120,25 @@ Answer fastest_model(const TimedExperiment& experiment) {
     }
   }
   return answer;
+}
+
+// What a reader must know before trusting the answer.
+std::string caveats(const TimedExperiment& experiment) {
+  Sample spreads;
+  for (const TimedCase& timed : experiment.cases) {
+    for (const auto& [implementation, timing] : timed.timings) {
+      if (timing.repeats > 1)
+        spreads.push_back((timing.seconds.greatest - timing.seconds.least) / timing.seconds.median);
+    }
+  }
+  constexpr double noisy = 0.25;
+  std::string text;
+  if (spreads.empty()) text = " Each case was timed only once.";
+  if (median(spreads) > noisy)
+    text = " The times are noisy: repeats typically differ by " + percent_text(median(spreads)) + ".";
+  if (std::ranges::count(experiment.implementations, Device::gpu, &Implementation::device) == 0)
+    text += " No GPU was timed.";
+  return text;
 }
 
 std::optional<Panel> speedup_panel(const TimedExperiment& experiment, const std::string& title) {
@@ -135,10 +163,16 @@ std::optional<Panel> speedup_panel(const TimedExperiment& experiment, const std:
 
 // ---- Scaling with a size
 
+constexpr const char* whole_swarm = "size";
+
 struct Sweep {
-  const char* key;
+  std::string_view key;
   const char* label;
   bool per_coordinate;
+
+  double size_of(const TimedCase& timed) const {
+    return key == whole_swarm ? timed.size() : number_of(timed.setting, std::string(key));
+  }
 };
 
 constexpr std::array sweeps{Sweep{"population", "population N", true}, Sweep{"dim", "dimension D", true},
@@ -149,12 +183,13 @@ using Lines = std::vector<std::pair<Setting, std::vector<const TimedCase*>>>;
 
 // Cases that differ in the swept size and their budget alone. Of too many, the longest line of each algorithm stays.
 Lines lines_along(const TimedExperiment& experiment, const Sweep& sweep) {
-  Keys free{sweep.key};
+  Keys free{std::string(sweep.key)};
   if (sweep.per_coordinate) free.insert({"iterations", "evaluations"});
+  if (sweep.key == whole_swarm) free.insert({"population", "dim"});
   if (free.contains("islands")) free.insert({"population", "topology", "migration_interval"});
   std::map<Setting, std::map<double, const TimedCase*>, ReadingOrder> groups;
   for (const TimedCase& timed : experiment.cases) {
-    const double size = number_of(timed.setting, sweep.key);
+    const double size = sweep.size_of(timed);
     if (size > 0) groups[without(timed.setting, free)].emplace(size, &timed);
   }
   Lines lines;
@@ -193,14 +228,14 @@ Figure sweep_figure(const TimedExperiment& experiment, const Sweep& sweep, bool 
                                : sweep.per_coordinate ? "ns a coordinate"
                                                       : "milliseconds",
                       .log = true}};
-    for (const TimedCase* timed : cases) panel.x.ticks.push_back(number_of(timed->setting, sweep.key));
+    for (const TimedCase* timed : cases) panel.x.ticks.push_back(sweep.size_of(*timed));
     for (const Implementation& implementation : experiment.contenders()) {
       Series series{.name = implementation.label()};
       for (const TimedCase* timed : cases) {
         const Timing* timing = timed->find(implementation);
         if (timing == nullptr || (as_speedup && !timed->speedup(implementation))) continue;
         const double unit = sweep.per_coordinate ? 1e9 / (static_cast<double>(timed->evaluations) * timed->dim) : 1e3;
-        series.x.push_back(number_of(timed->setting, sweep.key));
+        series.x.push_back(sweep.size_of(*timed));
         series.y.push_back(as_speedup ? *timed->speedup(implementation) : unit * timing->seconds.median);
         if (as_speedup) continue;
         series.low.push_back(unit * timing->seconds.lower_quartile);
@@ -364,22 +399,27 @@ std::string introduction(const TimedExperiment& experiment) {
     for (const auto& [implementation, timing] : timed.timings) repeats.insert(timing.repeats);
   }
   const std::string shared = describe(without_defaults(shared_part(experiment.settings())));
-  return experiment.record->note + (experiment.record->note.empty() ? "" : " ") +
-         counted(std::ssize(experiment.cases), "case") + ", with " +
+  return counted(std::ssize(experiment.cases), "case") + ", with " +
          (repeats.size() > 1 ? std::to_string(*repeats.begin()) + " to " : "") +
-         counted(*repeats.rbegin(), "timed run") + " on each back end" + (shared.empty() ? "." : ": " + shared + ".");
+         counted(*repeats.rbegin(), "timed run") + " on each back end" + (shared.empty() ? "." : ": " + shared + ".") +
+         (experiment.record->note.empty() ? "" : " " + experiment.record->note);
 }
 
 void add_experiment(const TimedExperiment& experiment, Section& section) {
   section.add_text(introduction(experiment));
   section.add_table(break_even_table(experiment));
   const std::size_t before = section.blocks.size();
-  Figure speedups = sweep_figure(experiment, sweeps.front(), true);
+  std::vector<Sweep> drawn(sweeps.begin(), sweeps.end());
+  // Where N and D only grow together, their product is the one size there is.
+  if (lines_along(experiment, drawn[0]).empty() && lines_along(experiment, drawn[1]).empty()) {
+    drawn[0] = {whole_swarm, "swarm size N × D", true};
+  }
+  Figure speedups = sweep_figure(experiment, drawn[0], true);
   const bool has_speedups = !speedups.panels.empty();
   section.add_figure(std::move(speedups));
-  for (const Sweep& sweep : sweeps) {
+  for (const Sweep& sweep : drawn) {
     Figure figure = sweep_figure(experiment, sweep, false);
-    if (has_speedups && &sweep == sweeps.data() && figure.panels.size() > 3) {
+    if (has_speedups && &sweep == drawn.data() && figure.panels.size() > 3) {
       section.add_folded("The same as time for each evaluated coordinate", std::move(figure));
     } else {
       section.add_figure(std::move(figure));
@@ -401,7 +441,8 @@ void add_answer(const Analysis& analysis, Findings& findings) {
   for (const Machine& machine : analysis.results.machines) {
     const TimedExperiment* experiment = main_experiment(analysis.timed, machine.label);
     if (experiment == nullptr) continue;
-    const Answer answer = fastest_model(*experiment);
+    Answer answer = fastest_model(*experiment);
+    answer.evidence += caveats(*experiment);
     if (answers.empty()) findings.answers.push_back(answer);
     answers.push_back(machine.label + ": " + answer.answer);
     if (analysis.results.machines.size() > 1) {
@@ -433,7 +474,6 @@ Section time_section(const Analysis& analysis, Findings& findings) {
   }
   std::vector<const TimedExperiment*> folded;
   for (const TimedExperiment& experiment : analysis.timed) {
-    add_ranks_finding(analysis, experiment, findings);
     if (!experiment.study->paper.empty() && !has_ranks(experiment) &&
         &experiment != main_experiment(analysis.timed, experiment.machine)) {
       folded.push_back(&experiment);
@@ -443,6 +483,7 @@ Section time_section(const Analysis& analysis, Findings& findings) {
     add_experiment(experiment, section);
   }
   add_benchmarks(analysis, section, findings);
+  for (const TimedExperiment& experiment : analysis.timed) add_ranks_finding(analysis, experiment, findings);
   if (!folded.empty()) section.add(Heading{"The papers' workloads"});
   for (const TimedExperiment* experiment : folded) {
     section.add(FoldStart{

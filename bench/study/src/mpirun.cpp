@@ -99,7 +99,7 @@ std::optional<Result> run_on_ranks(int ranks, const std::filesystem::path& progr
   const std::string printed = contents(output);
   const std::size_t line = printed.find('{');
   if (WIFEXITED(status) && WEXITSTATUS(status) == status_unavailable) throw Unavailable(complaint(contents(errors)));
-  if (line == std::string::npos) throw Error("mpirun failed: " + complaint(contents(errors)));
+  if (line == std::string::npos) throw Unavailable("mpirun failed: " + complaint(contents(errors)));
   Result result = parse_result(std::string_view(printed).substr(line, printed.find('\n', line) - line));
   if (result.ranks != ranks) {
     throw Unavailable("mpirun's processes did not join up; it may belong to another MPI than shoal was built with");

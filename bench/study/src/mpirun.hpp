@@ -11,8 +11,8 @@
 
 namespace shoal::detail::study {
 
-// `words` make the command print one JSON result. Nothing if `go_on` gave false. Throws Unavailable where mpirun is
-// missing or the command has no MPI, and Error for any other failure.
+// `words` make the command print one JSON result. Nothing if `go_on` gave false. Throws Unavailable, with the
+// cause, where mpirun is missing, the command has no MPI, or no result came.
 std::optional<Result> run_on_ranks(int ranks, const std::filesystem::path& program,
                                    const std::vector<std::string>& words, const std::function<bool()>& go_on);
 

@@ -81,6 +81,7 @@ class Planner {
     const std::size_t colon = one.backend.find(':');
     const std::string name = one.backend.substr(0, colon);
     const std::string device = colon == std::string::npos ? "" : one.backend.substr(colon + 1);
+    if (device == "emulated" && timed()) throw InvalidInput("an emulated run is never timed; use kind = \"agreement\"");
     std::vector<Place> places;
     bool known = false;
     for (const BackendInfo& backend : backends_) {
@@ -91,7 +92,7 @@ class Planner {
       const std::string label = backend.name + (emulated                        ? " in the emulator"
                                                 : backend.device == Device::gpu ? " on a GPU"
                                                                                 : "");
-      if (emulated && timed()) throw InvalidInput("an emulated run is never timed; use kind = \"agreement\"");
+
       if (!backend.usable) {
         planned_.omit(label, backend.detail);
         continue;

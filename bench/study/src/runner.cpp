@@ -75,6 +75,7 @@ class Session {
     for (PlannedExperiment& planned : planned_) {
       if (!planned.jobs.empty() && !stopping_) run_experiment(planned);
     }
+    mention_omissions();
     return !stopping_;
   }
 
@@ -136,6 +137,18 @@ class Session {
       if (before != earlier.end()) earlier.erase(before);
     }
     writer_.write_context(stored_);
+  }
+
+  void mention_omissions() const {
+    std::set<std::string> subjects;
+    for (const PlannedExperiment& planned : planned_) {
+      for (const Omission& omission : planned.record.omissions) {
+        if (planned.chosen) subjects.insert(omission.what);
+      }
+    }
+    if (!subjects.empty())
+      observer_.note("left out, for reasons that the report gives: " +
+                     joined({subjects.begin(), subjects.end()}, "; "));
   }
 
   void run_experiment(PlannedExperiment& planned) {

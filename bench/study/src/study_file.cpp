@@ -145,16 +145,19 @@ bool is_confirmed(const Node& block, const Setting& setting, Study& study) {
 
 void read_mean(const Node& figure, const Node& block, const Experiment& experiment, Study& study) {
   const std::string measure = text_or(block, "measure", "best_value");
-  for (const Setting& setting : settings_of(figure, block, experiment, study)) {
+  const std::vector<Setting> settings = settings_of(figure, block, experiment, study);
+  const Keys varying = varying_keys(settings);
+  for (const Setting& setting : settings) {
+    const std::string variant = describe(only(setting, varying));
     const ProblemDefinition& problem = study.problems.at(figure.key);
     std::vector<std::string> measures{"best_value"};
     if (!problem.table.empty()) measures.insert(measures.end(), {"train_error_percent", "test_error_percent"});
     block.check([&] { find_name("measure", measure, measures); });
     const Node* tolerance = block.find("tolerance");
-    study.record.means.push_back({block.at("source").text(), setting, measure, figure.number(),
-                                  tolerance != nullptr ? read_tolerance(*tolerance) : problem.tolerance,
-                                  is_confirmed(block, setting, study),
-                                  problem.function.empty() || problem.function == "spring"});
+    study.record.means.push_back(
+        {block.at("source").text() + (variant.empty() ? "" : "; ours with " + variant), setting, measure,
+         figure.number(), tolerance != nullptr ? read_tolerance(*tolerance) : problem.tolerance,
+         is_confirmed(block, setting, study), problem.function.empty() || problem.function == "spring"});
   }
 }
 

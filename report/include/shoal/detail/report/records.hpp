@@ -65,7 +65,7 @@ struct Machine {
   std::string date;
   std::map<std::string, std::string> tools;  // compilers, flags and library versions
   std::vector<BackendRecord> backends;
-  std::map<std::string, int> lines_of_code;  // by back end, and "common"
+  std::map<std::string, int> lines_of_code;  // by back end, with "common" and the CPU kernels' "tiles"
 };
 
 // When two means count as the same.

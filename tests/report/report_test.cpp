@@ -1,0 +1,285 @@
+// Reports of made-up results, whose right answers are known.
+#include <algorithm>
+#include <cmath>
+#include <limits>
+#include <random>
+
+#include <shoal/detail/report/report.hpp>
+#include <shoal/detail/report/store.hpp>
+#include <shoal/json.hpp>
+
+#include "testing.hpp"
+
+namespace shoal::detail::study {
+namespace {
+
+using testing::contains;
+using testing::read_file;
+using testing::TemporaryFolder;
+
+RunRecord quality_run(const std::string& algorithm, const std::string& problem, bool shifted, int run, double error) {
+  RunRecord record;
+  record.study = "s";
+  record.experiment = "q";
+  record.machine = "box";
+  record.setting = {{"algorithm", algorithm}, {"problem", problem}, {"evaluations", "1000"}};
+  if (shifted) record.setting["shift"] = "on";
+  record.shifted = shifted;
+  record.run = run;
+  record.curve_evaluations = {10, 1000};
+  record.curve = {error + 10, error};
+  Result& result = record.result;
+  result.algorithm = algorithm;
+  result.problem = problem;
+  result.backend = "seq";
+  result.dim = result.population = 10;
+  result.evaluations = 1000;
+  result.seed = run;
+  result.seconds = 1;
+  result.best_value = error;
+  result.error = error;
+  return record;
+}
+
+RunRecord timed_run(const std::string& backend, int population, double seconds, Device device = Device::cpu) {
+  RunRecord record = quality_run("pso", "sphere", false, 1, 0);
+  record.experiment = "t";
+  record.kind = ExperimentKind::time;
+  record.setting["population"] = std::to_string(population);
+  record.digest = "same";
+  record.result.backend = backend;
+  record.result.device = device;
+  record.result.population = population;
+  record.result.seconds = seconds;
+  return record;
+}
+
+// One machine's folder.
+struct Stored {
+  explicit Stored(std::vector<RunRecord> runs, const std::string& label = "box", const std::string& gpu = "",
+                  const std::vector<PublishedMean>& means = {}) {
+    Results context;
+    Machine& machine = context.machines.emplace_back();
+    machine.label = label;
+    machine.cpu = "Some CPU";
+    machine.gpu = gpu;
+    machine.lines_of_code = {{"common", 4000}, {"seq", 20}, {"kokkos", 300}};
+    StudyRecord& study = context.studies.emplace_back();
+    study.name = study.title = "s";
+    study.machine = label;
+    study.means = means;
+    ResultsWriter writer(folder.path());
+    writer.write_context(context);
+    for (RunRecord& run : runs) {
+      run.machine = label;
+      writer.append(run);
+    }
+  }
+
+  std::string file(const std::string& name) const {
+    write_report(read_results({folder.path()}), folder.path());
+    return read_file(folder.path() / name);
+  }
+
+  TemporaryFolder folder;
+};
+
+std::string merged(const std::vector<std::filesystem::path>& sources) {
+  return to_markdown(compose_report(read_results(sources)));
+}
+
+TEST_CASE("the first screen names the fastest model, its break-even size and its cost in code") {
+  // openmp's early gain does not last, so its break-even lies after the dip.
+  const Stored stored({timed_run("seq", 10, 1), timed_run("openmp", 10, 2), timed_run("seq", 20, 1),
+                       timed_run("openmp", 20, 0.5), timed_run("seq", 40, 1), timed_run("openmp", 40, 0.95),
+                       timed_run("seq", 80, 1), timed_run("openmp", 80, 0.8), timed_run("seq", 160, 1),
+                       timed_run("openmp", 160, 0.5)});
+  const std::string report = stored.file("report.md");
+  CHECK_THAT(report, contains("**openmp, from N × D = 800.** openmp (1 thread) is 2.00× as fast as seq"));
+  CHECK_THAT(report, contains("**20 to 300 lines a back end.**"));
+  CHECK_THAT(report, contains("5 of the 5 searches"));
+  CHECK_THAT(Stored({timed_run("seq", 10, 1), timed_run("openmp", 10, 0.95)}).file("report.md"),
+             contains("seq: nothing beats it clearly"));
+  CHECK_THAT(Stored({timed_run("seq", 10, 1)}).file("report.md"), contains("Only seq was timed"));
+}
+
+TEST_CASE("an emulated run is never a timing, and neither is a quality run") {
+  const RunRecord emulated = timed_run("cuda_raw", 10, 0.001234, Device::emulated);
+  CHECK_THAT(to_json_line(emulated), contains("\"seconds\":null"));
+  RunRecord quality = quality_run("pso", "sphere", true, 1, 1);
+  quality.result.backend = "thrust";
+  const Stored stored({timed_run("seq", 10, 1), emulated, quality});
+  CHECK_THAT(stored.file("timings.csv"), !contains("cuda_raw") && !contains("thrust"));
+  CHECK_THAT(stored.file("results.csv"), !contains("0.001234"));
+  CHECK_THAT(stored.file("report.md"), contains("Only seq was timed") && contains("| cuda_raw (emulated) | 1 | 1 |"));
+}
+
+TEST_CASE("a result that differs by a bit is named") {
+  RunRecord odd = timed_run("kokkos", 10, 1);
+  odd.digest = "other";
+  CHECK_THAT(Stored({timed_run("seq", 10, 1), timed_run("openmp", 10, 1), odd}).file("report.md"),
+             contains("Results differ") && contains("seed 1: kokkos |"));
+}
+
+TEST_CASE("a GPU owner's folder adds platforms, and CPU runs stay under the CPU's name") {
+  const Stored laptop({timed_run("seq", 10, 1), timed_run("thrust", 10, 1)}, "laptop");
+  const Stored server({timed_run("seq", 10, 1), timed_run("thrust", 10, 1), timed_run("thrust", 10, 0.2, Device::gpu),
+                       timed_run("cuda_raw", 10, 0.1, Device::gpu)},
+                      "server", "Big GPU");
+  CHECK_THAT(laptop.file("report.md"), !contains("| Pennycook's metric |"));
+  const std::string report = merged({laptop.folder.path(), server.folder.path(), laptop.folder.path()});
+  CHECK_THAT(
+      report,
+      contains(
+          "| Model | CPU: Some CPU (laptop) | CPU: Some CPU (server) | GPU: Big GPU (server) | Pennycook's metric |"));
+  CHECK_THAT(report, contains("| seq | 100% | 100% | – | 0% |"));
+  CHECK_THAT(report, contains("| thrust | 100% | 100% | 50% | 75% |"));
+  CHECK_THAT(report, contains("6 runs of"));
+
+  const Stored namesake({timed_run("seq", 10, 9)}, "laptop", "Small GPU");
+  CHECK_THAT(merged({laptop.folder.path(), namesake.folder.path()}), contains("laptop (2)"));
+}
+
+std::vector<RunRecord> biased_and_fair() {
+  std::vector<RunRecord> runs;
+  for (const char* problem : {"ackley", "sphere"}) {
+    for (int run = 1; run <= 10; ++run) {
+      runs.insert(runs.end(),
+                  {quality_run("woa", problem, false, run, 0), quality_run("woa", problem, true, run, 94.5 + run),
+                   quality_run("pso", problem, false, run, run), quality_run("pso", problem, true, run, run)});
+    }
+  }
+  return runs;
+}
+
+TEST_CASE("algorithms are ranked on shifted problems alone, and centre bias is flagged") {
+  const Stored stored(biased_and_fair());
+  const std::string report = stored.file("report.md");
+  CHECK_THAT(report, contains("**PSO.** Mean rank 1.00 of 2 on 2 shifted problems"));
+  CHECK_THAT(report, contains("significantly worse on 2 and better on 0"));
+  CHECK_THAT(report, contains("tenfold for WOA (1e10×), but not for PSO"));
+
+  const Stored again(biased_and_fair(), "other");
+  CHECK_THAT(merged({stored.folder.path(), again.folder.path()}), contains("10 runs of each case"));
+}
+
+TEST_CASE("a published mean meets only runs of its own size") {
+  const RunRecord near = quality_run("pso", "sphere", false, 1, 2);
+  const RunRecord far = quality_run("pso", "ackley", false, 1, 50);
+  Setting larger = near.setting;
+  larger["evaluations"] = "1000000";
+  const Stored stored({near, far}, "box", "",
+                      {{"A", near.setting, "best_value", 1, {}, true},
+                       {"B", far.setting, "best_value", 1, {}, true},
+                       {"C", larger, "best_value", 2, {}, true}});
+  CHECK_THAT(stored.file("papers.csv"),
+             contains("1,2,2,1,reproduces") && contains("1,50,50,1,worse") && contains("2,,,0,not run"));
+  CHECK_THAT(stored.file("report.md"), contains("| PSO, test functions | 3 | 1 | 0 | 1 | 1 | 50% | 0 |"));
+}
+
+TEST_CASE("labels stay text in HTML, SVG, Markdown and CSV") {
+  std::vector<RunRecord> runs;
+  for (const char* label : {"<script>", "a|b", "=1+1", "[x](y) *z*\n# h", "\"q\",\x01"}) {
+    runs.push_back(quality_run("pso", label, true, 1, 1));
+    runs.back().experiment = "../<script>";
+  }
+  const Stored stored(runs, "<script>");
+  CHECK_THAT(stored.file("report.html"), !contains("<script") && contains("&lt;script&gt;") && !contains("\x01"));
+  CHECK_THAT(stored.file("figures/s-script-final.svg"), !contains("<script") && contains("&lt;script&gt;"));
+  CHECK_THAT(stored.file("report.md"),
+             !contains("<script") && contains("| a\\|b |") && contains("\\[x\\](y) \\*z\\* \\# h"));
+  CHECK_THAT(stored.file("results.csv"), contains(",'=1+1,") && contains(",a|b,") && contains(",\"\"\"q\"\",\x01\","));
+}
+
+TEST_CASE("the page loads nothing") {
+  CHECK_THAT(Stored(biased_and_fair()).file("report.html"),
+             !contains("http") && !contains("src=") && !contains("url(") && !contains("<link"));
+}
+
+TEST_CASE("any values give a drawing with finite coordinates and a labelled axis") {
+  const double infinity = std::numeric_limits<double>::infinity();
+  const Sample pool{0, -1e-14, 5e-324, 1e-300,  1e-8,     1,        1 + 1e-15,   1.0001,
+                    3, -7,     1e300,  1.7e308, -1.7e308, infinity, std::nan("")};
+  std::mt19937 random(1);
+  for (int trial = 0; trial < 2000; ++trial) {
+    Series series{.name = "s"};
+    for (auto count = 1 + random() % 3; count > 0; --count) {
+      series.x.push_back(static_cast<double>(count));
+      series.y.push_back(pool[random() % pool.size()]);
+    }
+    const Axis axis{.log = trial % 2 == 0, .floor = trial % 4 == 0 ? std::optional(1e-8) : std::nullopt};
+    const std::string svg = figure_html({"f", "", {{.y = axis, .series = {series}}}});
+    CAPTURE(series.y, trial);
+    REQUIRE_THAT(svg, !contains("nan") && !contains("inf") && !contains("NaN") && contains("class=\"end\""));
+  }
+  const Series zeros{.name = "s", .x = {1, 2}, .y = {5, 0}};
+  CHECK_THAT(figure_html({"f", "", {{.y = {.log = true}, .series = {zeros}}}}), contains("class=\"end\">0<"));
+}
+
+TEST_CASE("a stored line holds every field of a result, and reads back as it was") {
+  RunRecord record = quality_run("pso", "sphere", true, 3, 0.1 + 0.2);
+  record.result.seed = std::numeric_limits<std::uint64_t>::max();
+  record.result.evaluations_to.resize(error_targets.size());
+  record.result.evaluations_to[0] = 17;
+  record.curve[0] = std::nan("");
+  const std::string line = to_json_line(record);
+  for (const char* field : {"algorithm", "problem", "dim", "population", "islands", "precision", "seed", "backend",
+                            "device", "threads", "best_value", "error", "feasible", "violation", "evaluations",
+                            "iterations", "seconds", "stop_reason", "format"}) {
+    CHECK_THAT(line, contains("\"" + std::string(field) + "\":"));
+  }
+  CHECK(to_json_line(parse_run(line)) == line);
+  CHECK(parse_run(line).result.best_value == 0.1 + 0.2);
+  CHECK(to_json(parse_result(to_json(record.result))) == to_json(record.result));
+}
+
+TEST_CASE("a half-written last line costs only that line, wherever it was cut") {
+  const std::string line = to_json_line(quality_run("pso", "sphere", true, 1, 1));
+  const TemporaryFolder folder;
+  for (std::size_t cut = 1; cut < line.size(); cut += cut + 40 < line.size() ? 37 : 1) {
+    const std::size_t whole = cut + 1 == line.size() ? 2 : 1;
+    folder.write("results.jsonl", line + line.substr(0, cut));
+    const Results damaged = read_folder(folder.path());
+    REQUIRE(damaged.runs.size() == whole);
+    REQUIRE(damaged.unreadable.size() == 2 - whole);
+    ResultsWriter(folder.path()).append(quality_run("pso", "sphere", true, 2, 1));
+    const Results mended = read_folder(folder.path());
+    REQUIRE(mended.runs.size() == whole + 1);
+    REQUIRE(mended.unreadable.empty());
+  }
+}
+
+TEST_CASE("folders that cannot be used are refused with the cause") {
+  const TemporaryFolder folder;
+  CHECK_THROWS_WITH(read_results({folder.path()}), contains("holds no results.jsonl"));
+  CHECK_THROWS_WITH(read_results({folder.path() / "none"}), contains("no such folder"));
+  folder.write("results.jsonl", "{\"format\":2}\n");
+  CHECK_THROWS_WITH(read_results({folder.path()}), contains("line 1: it has format 2"));
+  folder.write("results.jsonl", "{\"format\":1,\"study\":7}\n");
+  CHECK_THROWS_WITH(read_results({folder.path()}), contains("line 1: in 'study': expected text"));
+  const ResultsWriter first(folder.path());
+  CHECK_THROWS_WITH(ResultsWriter(folder.path()), contains("another study is writing"));
+}
+
+TEST_CASE("Google Benchmark files give ratios to pagmo and shares of the bandwidth") {
+  const Stored stored({timed_run("seq", 10, 1)});
+  stored.folder.write("other.json", "{\"a\": 1}");
+  stored.folder.write("bench.json", R"({"context": {}, "benchmarks": [
+    {"name": "run/pso/sphere/d:3/n:8/seq/real_time", "evaluations_per_second": 1e6, "bytes_per_second": 6e9, "best_value": NaN},
+    {"name": "run/pso/sphere/d:3/n:8/seq/real_time", "evaluations_per_second": 2e6, "bytes_per_second": 6e9},
+    {"name": "run/pso/sphere/d:3/n:8/seq/real_time", "evaluations_per_second": 9e6, "bytes_per_second": 6e9},
+    {"name": "x_mean", "run_name": "run/pso/sphere/d:3/n:8/seq/real_time", "aggregate_name": "mean", "evaluations_per_second": 4e6},
+    {"name": "x_median", "run_name": "run/pso/sphere/d:3/n:8/pagmo/repeats:3", "aggregate_name": "median", "evaluations_per_second": 5e4},
+    {"name": "run/pso/sphere/d:3/n:8/pagmo:other", "evaluations_per_second": 1e5},
+    {"name": "run/pso/sphere/d:3/n:8/thrust:gpu", "evaluations_per_second": 1e9, "bytes_per_second": 9e11},
+    {"name": "run/pso/sphere/d:3/n:8/cuda_raw:emulated", "evaluations_per_second": 777},
+    {"name": "run/pso/sphere/d:3/n:8/kokkos:cpu", "error_occurred": true, "error_message": "wrong bits"},
+    {"name": "primitive/rank/n:5/seq", "real_time": 2.5, "time_unit": "us"},
+    {"name": "stream/triad/real_time", "bytes_per_second": 8e9}]})");
+  const std::string report = stored.file("report.md");
+  CHECK_THAT(report, contains("20× with PSO") && contains("reach 75% on seq.") && contains("| 900 GB/s |"));
+  CHECK_THAT(report, contains("2.5 µs") && contains("wrong bits") && !contains("777"));
+}
+
+}  // namespace
+}  // namespace shoal::detail::study

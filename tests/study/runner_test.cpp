@@ -1,0 +1,256 @@
+#include <algorithm>
+#include <iterator>
+#include <sstream>
+
+#include <shoal/detail/report/report.hpp>
+#include <shoal/detail/report/store.hpp>
+#include <shoal/detail/study/machine.hpp>
+#include <shoal/detail/study/runner.hpp>
+#include <shoal/shoal.hpp>
+
+#include "testing.hpp"
+
+namespace shoal::detail::study {
+namespace {
+
+using testing::contains;
+
+struct Bench {
+  Bench() {
+    options.machine = describe_this_machine({"abc123", {}, {}}, "here");
+    options.machine.threads = 2;
+    options.program = SHOAL_PROGRAM;
+  }
+
+  Results run(const std::string& text, const Observer& observer = {}) {
+    complete = run_study(load_study(folder.write("s.toml", text).string()), options, out, observer);
+    return read_folder(out);
+  }
+
+  std::string report() const {
+    write_report(read_results({out}), out);
+    return testing::read_file(out / "report.md");
+  }
+
+  testing::TemporaryFolder folder;
+  std::filesystem::path out = folder.path() / "out";
+  StudyOptions options;
+  bool complete = false;
+};
+
+constexpr const char* two_experiments = R"(
+[[experiment]]
+name = "first"
+algorithm = ["pso", "woa"]
+problem = "rastrigin"
+shift = true
+dim = 4
+population = 12
+evaluations = 600
+seed = 5
+runs = 3
+full.runs = 4
+
+[[experiment]]
+name = "second"
+kind = "time"
+algorithm = "pso"
+problem = "sphere"
+dim = 3
+iterations = 5
+backend = ["seq", "seq:cpu"]
+runs = 2
+)";
+
+TEST_CASE("a study's run is the run that its setting and seed give alone") {
+  Bench bench;
+  const Results results = bench.run(two_experiments);
+  REQUIRE(results.runs.size() == 8);
+  for (const RunRecord& run : results.runs) {
+    CHECK(run.commit == "abc123");
+    if (run.experiment != "first") continue;
+    const std::uint64_t seed = 4 + run.run;
+    const Result alone =
+        minimize(builtin_problem("rastrigin", {.dim = 4, .shift = seed}),
+                 {.algorithm = run.result.algorithm, .population = 12, .seed = seed, .stop = {.evaluations = 600}});
+    CHECK(run.result.best_value == alone.best_value);
+    CHECK(run.curve.back() == alone.best_value);
+    CHECK(run.curve_evaluations.back() == 600);
+    CHECK(std::ranges::is_sorted(run.curve, std::greater{}));
+    CHECK(run.shifted);
+  }
+}
+
+TEST_CASE("a study can be run by parts, stopped and enlarged, and repeats nothing") {
+  Bench bench;
+  bench.options.only = {"second"};
+  CHECK(bench.run(two_experiments).runs.size() == 2);
+  CHECK_THAT(bench.report(), contains("| s (first) | The experiment was not run. |"));
+
+  bench.options.only = {};
+  bench.options.jobs = 1;
+  Observer impatient;
+  impatient.interrupted = [&] { return read_folder(bench.out).runs.size() >= 4; };
+  CHECK(bench.run(two_experiments, impatient).runs.size() == 4);
+  CHECK_FALSE(bench.complete);
+  CHECK_THAT(bench.report(), contains("Only 2 of 6 runs are stored"));
+
+  CHECK(bench.run(two_experiments).runs.size() == 8);
+  CHECK(bench.complete);
+  CHECK_THAT(bench.report(), !contains("are stored") && contains("reduced scale"));
+
+  bench.options.full = true;
+  CHECK(bench.run(two_experiments).runs.size() == 10);
+  CHECK_THAT(bench.report(), !contains("reduced scale"));
+
+  bench.options.machine.cpu = "another";
+  CHECK_THROWS_WITH(bench.run(two_experiments), contains("other hardware"));
+}
+
+TEST_CASE("what a run would refuse is refused before any work") {
+  Bench bench;
+  const std::string third = std::string(two_experiments) + "[[experiment]]\nname = 'third'\nalgorithm = 'woa'\n";
+  CHECK_THROWS_WITH(bench.run(third + "problem = 'sphere'\npopulation = 1"), contains("s.toml, line 23: in 'third'"));
+  CHECK_THROWS_WITH(bench.run(third + "problem = 'sphere'\nset.gredy = 'on'"), contains("did you mean 'greedy'"));
+  CHECK_THROWS_WITH(bench.run(third + "problem = 'p'\n[problems.p]\nobjective = 'x[0] +'\nbounds = [0, 1]\ndim = 1"),
+                    contains("^"));
+  CHECK_THROWS_WITH(bench.run(third + "problem = 'sphere'\nkind = 'time'\nbackend = 'seq:emulated'"),
+                    contains("never timed"));
+  bench.options.only = {"frist"};
+  CHECK_THROWS_WITH(bench.run(two_experiments), contains("did you mean 'first'"));
+  CHECK_FALSE(std::filesystem::exists(bench.out));
+}
+
+TEST_CASE("timed back ends take turns, and those that cannot run are listed") {
+  Bench bench;
+  const Results results = bench.run(R"([[experiment]]
+name = "t"
+kind = "time"
+algorithm = "apo"
+problem = "sphere"
+dim = 3
+iterations = 3
+threads = [1, 64]
+runs = 2
+)");
+  const std::vector<BackendInfo> all = backends();
+  const auto places = static_cast<std::size_t>(
+      std::ranges::count_if(all, [](const BackendInfo& b) { return b.usable && b.device != Device::emulated; }));
+  REQUIRE(results.runs.size() == 2 * places);
+  for (std::size_t k = 0; k < places; ++k) {
+    CHECK(results.runs[k].run == 1);
+    CHECK(results.runs[k].result.backend == results.runs[places + (k + 1) % places].result.backend);
+    CHECK(results.runs[k].digest == results.runs[0].digest);
+  }
+  const std::string report = bench.report();
+  for (const BackendInfo& backend : all) {
+    if (!backend.usable && backend.device == Device::gpu) CHECK_THAT(report, contains(backend.name + " on a GPU"));
+    if (backend.usable && backend.threaded) CHECK_THAT(report, contains("Times on 64 threads"));
+  }
+}
+
+TEST_CASE("users' own formulas, tables and images") {
+  Bench bench;
+  std::string table;
+  for (int k = 0; k < 40; ++k) table += std::to_string(k < 20 ? k : 100 + k) + (k < 20 ? ",low\n" : ",high\n");
+  bench.folder.write("t.csv", table);
+  bench.folder.write("i.pgm", "P2 2 2 255 10 10 200 200\n");
+  const Results results = bench.run(R"([problems]
+hill.objective = "5 - (x[0]-2.6)^2 - x[1]^2"
+hill.bounds = [[0, 5], [-1, 1]]
+hill.integers = 0
+hill.constraints = "x[1] >= 0.5"
+hill.maximize = true
+hill.optimum = 4.59
+table.table = "t.csv"
+image.image = "i.pgm"
+lost.table = "none.csv"
+
+[[experiment]]
+name = "own"
+algorithm = "pso"
+problem = ["hill", "table", "image", "lost"]
+hidden = 2
+side = 8
+evaluations = 20_000
+runs = 1
+)");
+  REQUIRE(results.runs.size() == 3);
+  const auto run_of = [&](const std::string& problem) {
+    return *std::ranges::find(results.runs, problem, [](const RunRecord& run) { return run.result.problem; });
+  };
+  CHECK_THAT(run_of("hill").result.best_value, Catch::Matchers::WithinAbs(4.59, 1e-6));
+  CHECK(run_of("hill").result.evaluations_to.at(5).has_value());
+  CHECK(run_of("table").measures.at("test_error_percent") == 0);
+  CHECK_THAT(run_of("image").result.best_value, Catch::Matchers::WithinAbs(-95.0 * 95, 1e-6));
+  CHECK_THAT(bench.report(), contains("| The problem lost | Its file was not found"));
+}
+
+constexpr const char* protocol_study = R"([[experiment]]
+name = "p"
+algorithm = "lshade"
+problem = "cec2022_f1"
+protocol = "cec2022"
+dim = 10
+runs = 2
+)";
+
+TEST_CASE("the CEC 2022 protocol writes its result files, and says whose data it used") {
+  Bench bench;
+  const Results results = bench.run(protocol_study);
+  CHECK_THAT(bench.report(), contains("not the official files") && contains("2 of 2 (not comparable)"));
+  std::istringstream file(testing::read_file(bench.out / "cec2022-generated" / "lshade_1_10.txt"));
+  const std::vector<double> numbers{std::istream_iterator<double>(file), {}};
+  REQUIRE(numbers.size() == 17 * 2);
+  const RunRecord& first = *std::ranges::find(results.runs, 1, &RunRecord::run);
+  CHECK(numbers[0] == first.curve[0]);
+  CHECK(numbers[0] > 1);
+  CHECK(numbers[30] == 1e-8);
+  CHECK(numbers[32] == static_cast<double>(*first.result.evaluations_to.back()));
+  CHECK(numbers[32] < 200'000);
+}
+
+TEST_CASE("with the official files, runs take the competition's seeds", "[cec2022]") {
+  Bench bench;
+  bench.options.data = testing::reference_data("cec2022");
+  std::istringstream file(testing::read_file(*bench.options.data / "Rand_Seeds.txt"));
+  const std::vector<double> seeds{std::istream_iterator<double>(file), {}};
+  const Results results = bench.run(protocol_study);
+  REQUIRE(results.runs.size() == 2);
+  for (const RunRecord& run : results.runs) {
+    CHECK(run.result.data_source == "official");
+    CHECK(static_cast<double>(run.result.seed) == seeds.at(run.run));
+  }
+}
+
+TEST_CASE("ranks under mpirun repeat the run of one process", "[mpi]") {
+  if constexpr (SHOAL_HAS_MPI == 0) testing::skip("this build has no MPI");
+  Bench bench;
+  bench.folder.write("t.csv", "1,a\n2,a\n3,a\n4,a\n6,b\n7,b\n8,b\n9,b\n");
+  const Results results = bench.run(R"([problems]
+own = { objective = "-sum(x[i]^2) + x[0]", bounds = [-5, 5], constraints = "x[0] <= 0.2", maximize = true }
+table.table = "t.csv"
+
+[[experiment]]
+name = "r"
+kind = "time"
+algorithm = "abc"
+set.limit = 7
+problem = ["own", "table"]
+dim = 5
+population = 12
+islands = 3
+topology = "ring2"
+migration_interval = 2
+iterations = 9
+backend = "seq"
+ranks = [1, 2, 4]
+runs = 1
+)");
+  REQUIRE(results.runs.size() == 4);
+  CHECK_THAT(bench.report(),
+             contains("2 of the 2 searches") && contains("**MPI.** 2 ranks run") && contains("Times on 4 ranks"));
+}
+
+}  // namespace
+}  // namespace shoal::detail::study
