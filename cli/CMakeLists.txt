@@ -1,3 +1,7 @@
+if(NOT TARGET shoal_apps)
+  shoal_summary("the shoal command" "no: it needs the applications")
+  return()
+endif()
 find_package(CLI11 QUIET)
 if(NOT CLI11_FOUND)
   shoal_summary("the shoal command" "no: CLI11 was not found (Debian: libcli11-dev)")

@@ -77,7 +77,7 @@ void check_merges(const std::vector<ClassMerge>& merges, const std::set<std::str
 void sort_classes(std::vector<std::string>& classes) {
   const auto number = [](const std::string& name) { return parse_number(name).value_or(NAN); };
   if (std::ranges::all_of(classes, [&](const std::string& name) { return std::isfinite(number(name)); })) {
-    std::ranges::stable_sort(classes, {}, number);
+    std::ranges::sort(classes, {}, [&](const std::string& name) { return std::pair(number(name), name); });
   }
 }
 
@@ -102,9 +102,10 @@ void find_classes(const Table& table, const ColumnChoice& choice, Dataset& data)
     const std::string_view cell = table.cell(row, schema.label.index);
     if (!labels.insert(plain_label(cell)).second) continue;
     if (const auto name = schema.class_name(cell)) classes.insert(*name);
-    if (classes.size() > max_classes) {
-      throw InvalidInput(what + "more than the " + std::to_string(max_classes) + " classes allowed" + advice);
-    }
+    if (classes.size() > max_classes) break;
+  }
+  if (classes.size() > max_classes) {
+    throw InvalidInput(what + "more than the " + std::to_string(max_classes) + " classes allowed" + advice);
   }
   check_merges(choice.merges, labels, data.notes);
   if (classes.size() < 2) {

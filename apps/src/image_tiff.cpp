@@ -23,6 +23,7 @@ class Library {
   void* handle_ = load();
 
  public:
+  // NOLINTBEGIN(bugprone-macro-parentheses): the argument is a name being declared
 #define SHOAL_TIFF_FUNCTION(name) \
   decltype(&TIFF##name) name = reinterpret_cast<decltype(&TIFF##name)>(find("TIFF" #name))
   SHOAL_TIFF_FUNCTION(SetErrorHandler);
@@ -38,6 +39,7 @@ class Library {
   SHOAL_TIFF_FUNCTION(ReadEncodedTile);
   SHOAL_TIFF_FUNCTION(ReadRGBAImageOriented);
 #undef SHOAL_TIFF_FUNCTION
+  // NOLINTEND(bugprone-macro-parentheses)
 
   Library() {
     SetErrorHandler(on_error);

@@ -34,8 +34,9 @@ int Table::find_column(std::string_view name_or_number) const {
     }
   }
   int number = 0;
-  const char* const end = name_or_number.data() + name_or_number.size();
-  const bool is_whole = std::from_chars(name_or_number.data(), end, number).ptr == end;
+  const std::string digits(name_or_number);
+  const char* const end = digits.c_str() + digits.size();
+  const bool is_whole = std::from_chars(digits.c_str(), end, number).ptr == end;
   if (is_whole && number >= 1 && number <= columns) return number - 1;
   if (!is_whole && !header.empty()) refuse_name("column", name_or_number, header);
   throw InvalidInput(name + " has no column " + excerpt(name_or_number) + (is_whole ? "" : ", as it has no header") +

@@ -67,8 +67,7 @@ TEST_CASE("one table is read the same however it was saved") {
       "1.5,-2,a\n0.25,4,b\n3,5,a\n",
       "1.5,-2,a\r\n0.25,4,b\r\n3,5,a",
       "1.5,-2,a\r0.25,4,b\r3,5,a\r\x1A",
-      "\xEF\xBB\xBF"
-      "1.5,-2,a\n.25,+4,b\n3e0,5.,a\n",
+      "\uFEFF1.5,-2,a\n.25,+4,b\n3e0,5.,a\n",
       "x,y,kind\n1.5,-2,a\n0.25,4,b\n3,5,a\n",
       " x , y , kind\n 1.5 , -2 , a \n0.25, 4, b\n3, 5, a\n",
       "x;y;kind\n1.5;-2;a\n0.25;4;b\n3;5;a\n",
