@@ -40,7 +40,6 @@ if(NOT DEFINED CMAKE_CUDA_COMPILER AND NOT DEFINED ENV{CUDACXX})
   set(CMAKE_CUDA_COMPILER "${SHOAL_NVCC}")
 endif()
 
-set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # the parts link CUDA::cudart_static, which also reaches C++-only programs
 set(CMAKE_CUDA_EXTENSIONS OFF)
 enable_language(CUDA)
 find_package(CUDAToolkit 12 REQUIRED)
@@ -51,6 +50,12 @@ if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
   set(CMAKE_CUDA20_EXTENSION_COMPILE_OPTION -std=c++20)
 endif()
 
+# By default ptxas compiles a copy of the whole catalogue into each kernel that calls it, which takes several times as
+# long. The option that stops this is missing from its help, so we try it first.
+include(CheckCompilerFlag)
+check_compiler_flag(CUDA -Xptxas=--cloning=no SHOAL_PTXAS_SHARES_FUNCTIONS)
+
+set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # the parts link CUDA::cudart_static, which also reaches C++-only programs
 set(SHOAL_HAVE_CUDA ON)
 if(CMAKE_CUDA_ARCHITECTURES)
   string(REPLACE ";" ", " SHOAL_CUDA_STATE "CUDA ${CUDAToolkit_VERSION}, architectures ${CMAKE_CUDA_ARCHITECTURES}")
@@ -66,6 +71,9 @@ function(shoal_configure_cuda_target target)
   if(NOT CMAKE_CUDA_ARCHITECTURES)
     # One PTX for all three, so that the slow front end runs once.
     list(APPEND flags "--generate-code=arch=compute_75,code=[sm_75,sm_80,sm_90,compute_75]")
+  endif()
+  if(SHOAL_PTXAS_SHARES_FUNCTIONS)
+    list(APPEND flags -Xptxas=--cloning=no)
   endif()
   if(SHOAL_WERROR)
     list(APPEND flags --Werror=all-warnings -Xcompiler=-Werror)
