@@ -1,21 +1,17 @@
 shoal_add_headers()
 
-if(NOT SHOAL_WITH_EMULATOR)
-  shoal_summary("CUDA emulator" "no: SHOAL_WITH_EMULATOR is off")
-  return()
-endif()
-set(Boost_USE_STATIC_LIBS ON)
-find_package(Boost 1.61 CONFIG QUIET COMPONENTS context)
-if(NOT Boost_FOUND)
-  shoal_summary("CUDA emulator" "no: Boost.Context was not found (Debian: libboost-context-dev)")
-  return()
-endif()
-shoal_summary("CUDA emulator" "yes")
+# One list of sources for nvcc and, in emulator/, for the host compiler. The slowest come first.
+set(kernel_sources threads_f64.cu threads_f32.cu warps_f64.cu warps_f32.cu whale_warp.cu grid_primitives.cu
+  backend.cu device.cu form.cu)
+list(TRANSFORM kernel_sources PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/src/")
 
-# What turns CUDA source into code for the emulator.
-add_library(shoal_emulated_cuda INTERFACE)
-target_include_directories(shoal_emulated_cuda INTERFACE "${CMAKE_CURRENT_SOURCE_DIR}")
-target_compile_definitions(shoal_emulated_cuda INTERFACE SHOAL_TARGET=emulated SHOAL_CHECKED_MEMORY)
+if(SHOAL_HAVE_CUDA)
+  shoal_add_part(shoal_cuda_raw SOURCES ${kernel_sources} LIBRARIES CUDA::cudart_static)
+  shoal_configure_cuda_target(shoal_cuda_raw)
+  target_compile_definitions(shoal_cuda_raw PRIVATE SHOAL_TARGET=cuda_raw SHOAL_BACKEND_ENTRY=cuda_raw_backend)
+  shoal_register_backend(cuda_raw gpu cuda_raw_backend "yes: ${SHOAL_CUDA_STATE}")
+else()
+  shoal_missing_backend(cuda_raw gpu "${SHOAL_CUDA_STATE}; --device emulated runs its kernels without a GPU")
+endif()
 
-shoal_add_part(shoal_emulator LIBRARIES Boost::context SOURCES
-  emulator/fiber.cpp emulator/grid.cpp emulator/memory.cpp emulator/runtime.cpp emulator/traffic.cpp emulator/watch.cpp)
+add_subdirectory(emulator)

@@ -22,9 +22,11 @@ namespace shoal::detail::emulator {
 enum cudaError_t { cudaSuccess, cudaErrorMemoryAllocation };
 enum cudaMemcpyKind { cudaMemcpyHostToDevice, cudaMemcpyDeviceToHost };
 inline constexpr unsigned cudaStreamNonBlocking = 1;
-using cudaStream_t = struct Stream*;
+using cudaStream_t = struct CUstream_st*;
 
 const char* cudaGetErrorString(cudaError_t error);
+inline cudaError_t cudaGetLastError() { return cudaSuccess; }
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total);
 cudaError_t cudaMalloc(void** address, std::size_t bytes);
 cudaError_t cudaFree(void* address);
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned flags);
@@ -34,9 +36,9 @@ cudaError_t cudaStreamSynchronize(cudaStream_t stream);
 cudaError_t cudaMemcpyAsync(void* to, const void* from, std::size_t bytes, cudaMemcpyKind kind, cudaStream_t stream);
 cudaError_t cudaMemsetAsync(void* to, int byte, std::size_t bytes, cudaStream_t stream);
 
-// kernel<<<blocks, threads>>>(...), where run(closure) calls the kernel with its `parameter_bytes` of arguments.
-void run_grid(std::int64_t blocks, int threads, std::size_t parameter_bytes, void (*run)(const void*),
-              const void* closure);
+// kernel<<<blocks, threads, shared_bytes>>>(...), where run(closure) calls the kernel with its arguments.
+void run_grid(std::int64_t blocks, int threads, std::size_t shared_bytes, std::size_t parameter_bytes,
+              void (*run)(const void*), const void* closure);
 
 // Inside a kernel.
 
@@ -45,8 +47,8 @@ struct Index {
 };
 extern constinit thread_local Index threadIdx, blockIdx, blockDim, gridDim;
 
-// The block's copy of the __shared__ array that `declaration` stands for.
-void* shared_memory(const void* declaration, std::size_t bytes);
+// The block's extern __shared__ array.
+void* shared_memory();
 
 void __syncthreads(const char* file = __builtin_FILE(), int line = __builtin_LINE());
 

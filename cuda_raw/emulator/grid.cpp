@@ -23,6 +23,7 @@ namespace {
 
 constexpr std::int64_t max_blocks = 2'147'483'647;
 constexpr int max_block_threads = 1024;
+constexpr std::size_t max_shared_bytes = 48 * 1024;
 constexpr std::size_t max_parameter_bytes = 4096;
 
 // Fibers outlive launches. A thread takes one only when it starts, and hands it on when it ends.
@@ -43,8 +44,12 @@ std::string mask_text(unsigned mask) {
 
 class Grid {
  public:
-  Grid(unsigned threads, void (*kernel)(const void*), const void* closure)
-      : kernel_(kernel), closure_(closure), threads_(threads), waiting_lanes_((threads + 31) / 32), watch_(threads) {
+  Grid(unsigned threads, std::size_t shared_bytes, void (*kernel)(const void*), const void* closure)
+      : kernel_(kernel),
+        closure_(closure),
+        threads_(threads),
+        waiting_lanes_((threads + 31) / 32),
+        watch_(threads, shared_bytes) {
     ready_.reserve(threads);
     running_grid = this;
   }
@@ -256,14 +261,15 @@ void check_limit(const char* what, std::int64_t value, std::int64_t least, std::
 
 }  // namespace
 
-void run_grid(std::int64_t blocks, int threads, std::size_t parameter_bytes, void (*run)(const void*),
-              const void* closure) {
+void run_grid(std::int64_t blocks, int threads, std::size_t shared_bytes, std::size_t parameter_bytes,
+              void (*run)(const void*), const void* closure) {
   if (running_grid != nullptr) refuse("a launch from inside a kernel");
   check_limit("blocks", blocks, 1, max_blocks);
   check_limit("threads a block", threads, 1, max_block_threads);
+  check_limit("bytes of shared memory", static_cast<std::int64_t>(shared_bytes), 0, max_shared_bytes);
   check_limit("bytes of parameters", static_cast<std::int64_t>(parameter_bytes), 0, max_parameter_bytes);
   ++counters().launches;
-  Grid(static_cast<unsigned>(threads), run, closure).run(static_cast<unsigned>(blocks));
+  Grid(static_cast<unsigned>(threads), shared_bytes, run, closure).run(static_cast<unsigned>(blocks));
 }
 
 void __syncthreads(const char* file, int line) {  // NOLINT(bugprone-reserved-identifier)

@@ -4,12 +4,14 @@
 #include <string>
 #include <vector>
 
+#include <shoal/detail/host_backend.hpp>
+
 #include "cuda.hpp"
 #include "memory.hpp"
 
 namespace shoal::detail::emulator {
 
-struct Stream {
+struct CUstream_st {
   struct Delivery {
     void* to;
     std::vector<std::byte> bytes;
@@ -50,6 +52,12 @@ Counters& counters() {
 
 const char* cudaGetErrorString(cudaError_t error) { return error == cudaSuccess ? "no error" : "out of memory"; }
 
+cudaError_t cudaMemGetInfo(std::size_t* free, std::size_t* total) {
+  // Each number in f32 takes a cell of shadow besides itself.
+  *free = *total = free_host_memory() / (1 + sizeof(Cell) / sizeof(float));
+  return cudaSuccess;
+}
+
 cudaError_t cudaMalloc(void** address, std::size_t bytes) {
   try {
     *address = bytes == 0 ? nullptr : allocate(bytes);
@@ -65,7 +73,7 @@ cudaError_t cudaFree(void* address) {
 }
 
 cudaError_t cudaStreamCreateWithFlags(cudaStream_t* stream, unsigned /*flags*/) {
-  *stream = new Stream;
+  *stream = new CUstream_st;
   return cudaSuccess;
 }
 

@@ -9,8 +9,6 @@ namespace shoal::detail {
 namespace emulator {
 namespace {
 
-constexpr std::size_t max_shared_bytes = 48 * 1024;
-
 constinit thread_local Watch* watch = nullptr;
 
 // Later than every access of the host and of finished launches, whichever host thread made them.
@@ -43,11 +41,12 @@ void refuse(const std::string& what) {
               ": " + what);
 }
 
-Watch::Watch(unsigned threads)
+Watch::Watch(unsigned threads, std::size_t shared_bytes)
     : now_(device_time),
       launch_began_(now_),
       last_syncwarp_(threads),
       traffic_(settings().count_transactions ? (threads + 31) / 32 : 0) {
+  if (shared_bytes > 0) shared_memory_.emplace(shared_bytes, Allocation::Space::shared);
   watch = this;
 }
 
@@ -58,7 +57,7 @@ Watch::~Watch() {
 
 void Watch::begin_block() {
   block_began_ = last_barrier_ = ++now_;
-  for (const auto& [declaration, allocation] : shared_memory_) allocation->poison();
+  if (shared_memory_) shared_memory_->poison();
 }
 
 void Watch::note_barrier() {
@@ -75,23 +74,10 @@ void Watch::settle_traffic() {
   for (Traffic& warp : traffic_) warp.settle();
 }
 
-void* Watch::shared_memory(const void* declaration, std::size_t bytes) {
-  std::size_t total = bytes;
-  for (const auto& [known, allocation] : shared_memory_) {
-    if (known == declaration) return allocation->data();
-    total += allocation->size();
-  }
-  if (total > max_shared_bytes) {
-    refuse(std::to_string(total) + " bytes of shared memory; a block has " + std::to_string(max_shared_bytes));
-  }
-  shared_memory_.emplace_back(declaration, std::make_unique<Allocation>(bytes, Allocation::Space::shared));
-  return shared_memory_.back().second->data();
-}
+void* Watch::shared_memory() const { return shared_memory_ ? shared_memory_->data() : nullptr; }
 
 [[gnu::noinline]] Allocation& Watch::find(std::uintptr_t span) {
-  for (const auto& [declaration, allocation] : shared_memory_) {
-    if (allocation->holds(span)) return *allocation;
-  }
+  if (shared_memory_ && shared_memory_->holds(span)) return *shared_memory_;
   Allocation* allocation = find_allocation(device_memory_, span);
   if (allocation == nullptr) refuse("host or freed memory is used in a kernel");
   return *allocation;
@@ -152,9 +138,9 @@ inline void Watch::check(std::uintptr_t span, std::uintptr_t address, std::size_
   }
 }
 
-void* shared_memory(const void* declaration, std::size_t bytes) {
+void* shared_memory() {
   if (watch == nullptr) refuse("shared memory is used outside a kernel");
-  return watch->shared_memory(declaration, bytes);
+  return watch->shared_memory();
 }
 
 }  // namespace emulator

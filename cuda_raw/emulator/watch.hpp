@@ -3,9 +3,8 @@
 
 #include <array>
 #include <cstdint>
-#include <memory>
+#include <optional>
 #include <string>
-#include <utility>
 #include <vector>
 
 #include <shoal/detail/emulator.hpp>
@@ -22,7 +21,7 @@ namespace shoal::detail::emulator {
 class Watch {
  public:
   // Watches the calling host thread for as long as it lives.
-  explicit Watch(unsigned threads);
+  Watch(unsigned threads, std::size_t shared_bytes);
   ~Watch();
   Watch(const Watch&) = delete;
   Watch& operator=(const Watch&) = delete;
@@ -35,7 +34,7 @@ class Watch {
   }
   void settle_traffic();
 
-  void* shared_memory(const void* declaration, std::size_t bytes);
+  void* shared_memory() const;
   void check(std::uintptr_t span, std::uintptr_t address, std::size_t bytes, Access access, const void* instruction);
 
  private:
@@ -47,7 +46,7 @@ class Watch {
 
   const bool refuse_races_ = settings().refuse_races;
   const Allocations device_memory_ = live_allocations();
-  std::vector<std::pair<const void*, std::unique_ptr<Allocation>>> shared_memory_;
+  std::optional<Allocation> shared_memory_;
   std::array<Allocation*, 256> recently_found_{};
 
   std::uint64_t now_;

@@ -63,14 +63,13 @@ class Gpu {
 };
 
 template <class Kernel>
-void launch(std::int64_t blocks, int threads, const Kernel& kernel) {
-  run_grid(blocks, threads, sizeof kernel, [](const void* body) { (*static_cast<const Kernel*>(body))(); }, &kernel);
+void launch(std::int64_t blocks, int threads, const Kernel& kernel, std::size_t shared_bytes = 512) {
+  run_grid(
+      blocks, threads, shared_bytes, sizeof kernel, [](const void* body) { (*static_cast<const Kernel*>(body))(); },
+      &kernel);
 }
 
-Span<int> shared_ints(int count) {
-  static const char declaration = 0;
-  return Gpu::span_at<int>(shared_memory(&declaration, count * sizeof(int)), count);
-}
+Span<int> shared_ints(int count) { return Gpu::span_at<int>(shared_memory(), count); }
 
 int self() { return static_cast<int>(threadIdx.x); }
 
@@ -253,6 +252,7 @@ TEST_CASE("memory in the wrong place is caught") {
   CHECK_THROWS_WITH(launch(1, 1, [&] { data.part(2, 2)[-1]; }), contains("index -1 is outside a span of 2"));
   CHECK_THROWS_WITH(launch(1, 1, [&] { data.part(6, 4)[2]; }), contains("passes the end of its allocation"));
   CHECK_THROWS_WITH(launch(1, 1, [&] { Gpu::span_at<int>(on_host, 9)[0]; }), contains("host or freed memory"));
+  CHECK_THROWS_WITH(launch(1, 1, [] { shared_ints(129).set(128, 0); }), contains("512 in shared memory"));
   CHECK_THROWS_WITH(data[0], contains("device memory is used outside a kernel"));
   CHECK_THROWS_WITH(__syncthreads(), contains("outside a kernel"));
 
@@ -271,12 +271,12 @@ TEST_CASE("memory in the wrong place is caught") {
 
 TEST_CASE("a launch past the hardware's limits is refused") {
   const Gpu gpu;
-  CHECK_NOTHROW(launch(1, 1024, [] { shared_ints(12 * 1024), __syncthreads(); }));
+  CHECK_NOTHROW(launch(1, 1024, [] { __syncthreads(); }, 48 * 1024));
   CHECK_THROWS_WITH(launch(1, 1025, [] {}), contains("1025 threads a block; the hardware allows 1 to 1024"));
   CHECK_THROWS_WITH(launch(0, 32, [] {}), contains("0 blocks"));
   CHECK_THROWS_WITH(launch(std::int64_t{1} << 31, 32, [] {}), contains("2147483648 blocks"));
   CHECK_THROWS_WITH(launch(1, 1, [large = std::array<char, 4097>{}] { (void)large; }), contains("4097 bytes"));
-  CHECK_THROWS_WITH(launch(1, 1, [] { shared_ints(12 * 1024 + 1); }), contains("49156 bytes of shared memory"));
+  CHECK_THROWS_WITH(launch(1, 1, [] {}, 48 * 1024 + 1), contains("49153 bytes of shared memory"));
   CHECK_THROWS_WITH(launch(1, 1, [] { launch(1, 1, [] {}); }), contains("from inside a kernel"));
 }
 

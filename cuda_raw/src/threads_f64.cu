@@ -1,0 +1,10 @@
+// Every algorithm with a thread an individual, in f64.
+#include "executors.cuh"
+#include "three_kernel_pso.cuh"
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+template void play<double, false>(const Program&, const Form&, const GridPrimitives&);
+template bool play_three_kernel_pso<double>(const Program&, cudaStream_t);
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,0 +1,97 @@
+// PSO in the form of Younis and Eleyat, as a baseline: a thread a particle, and in each iteration one kernel that
+// moves, one that evaluates, and one that finds the best. Their last kernel lets every block write the best; here the
+// second leaves a winner for each block and the third reduces those.
+#pragma once
+
+#include <shoal/detail/kernel/program.hpp>
+
+#include "block.cuh"
+#include "form.cuh"
+#include "teams.cuh"
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+// PSO's phase, less the move.
+template <class Real>
+struct Moved : Pso<Real>::Move {
+  template <class Team>
+  SHOAL_INLINE int propose(const Pso<Real>& pso, Team& /*team*/, Trial trial) const {
+    return pso.slot(trial);
+  }
+};
+
+// In a launch with `blocks` blocks for each island.
+SHOAL_DEVICE Member own_particle(int blocks) {
+  const auto block = static_cast<int>(blockIdx.x);
+  return {block / blocks, block % blocks * block_size + thread_in_block()};
+}
+
+template <class Real>
+SHOAL_DEVICE Span<Fitness> island_fitness(const Pso<Real>& pso, int island) {
+  return pso.fitness.part(pso.slot(island, 0), pso.capacity);
+}
+
+template <class Real>
+__global__ void __launch_bounds__(block_size) move_particles(const __grid_constant__ Pso<Real> pso, int blocks, int t) {
+  const Member particle = own_particle(blocks);
+  if (particle.index >= count_of(pso.islands[particle.island], each_live())) return;
+  SoloTeam<Real> team(pso.dim);
+  if (pso.affords(particle.island, particle.index)) pso.fly(team, particle, t);
+}
+
+// PSO ranks only to migrate, so `order` is free to hold the blocks' winners.
+template <class Real>
+__global__ void __launch_bounds__(block_size, 2) evaluate_particles(const __grid_constant__ Pso<Real> pso, int blocks) {
+  const Member particle = own_particle(blocks);
+  const int first = particle.index - thread_in_block();
+  const int count = min(block_size, count_of(pso.islands[particle.island], each_live()) - first);
+  if (count <= 0) return;
+  SoloTeam<Real> team(pso.dim);
+  if (thread_in_block() < count) Evaluating<Moved<Real>>{{}, Part::whole, 0}(pso, team, particle);
+  const int winner = block_argmin(BlockScratch(block_size), island_fitness(pso, particle.island), count,
+                                  [&](int k) { return first + k; });
+  if (threadIdx.x == 0) pso.order.set(blockIdx.x, winner);
+}
+
+template <class Real>
+__global__ void __launch_bounds__(block_size)
+    keep_best_particle(const __grid_constant__ Pso<Real> pso, int blocks, Closing closing) {
+  const auto island = static_cast<int>(blockIdx.x);
+  const int count = count_of(pso.islands[island], each_live());
+  const int winner = block_argmin(BlockScratch(block_size), island_fitness(pso, island), divide_up(count, block_size),
+                                  [&](int k) { return pso.order[island * blocks + k]; });
+  __syncthreads();  // all have read the island's record
+  if (count == 0 || threadIdx.x != 0) return;
+  pso.winners.set(island, winner);
+  SoloTeam<Real> team(pso.dim);
+  Settle{each_live(), closing}(pso, team, Member{island, 0});
+}
+
+template <class Search>
+bool launch_three_kernels(const Search& /*search*/, const Task& /*task*/, cudaStream_t /*stream*/) {
+  return false;
+}
+
+template <class Real>
+bool launch_three_kernels(const Pso<Real>& pso, const Task& task, cudaStream_t stream) {
+  const int blocks = divide_up(pso.capacity, block_size);
+  const std::int64_t all_blocks = std::int64_t{blocks} * pso.island_count;
+  const std::size_t tree_bytes = BlockScratch::bytes(block_size);
+  for (int t = task.first; t <= task.last; ++t) {
+    launch(move_particles<Real>, {all_blocks, block_size}, stream, pso, blocks, t);
+    launch(evaluate_particles<Real>, {all_blocks, block_size, tree_bytes}, stream, pso, blocks);
+    launch(keep_best_particle<Real>, {pso.island_count, block_size, tree_bytes}, stream, pso, blocks,
+           Closing{t, task.log_from});
+  }
+  return true;
+}
+
+template <class Real>
+bool play_three_kernel_pso(const Program& program, cudaStream_t stream) {
+  bool played = false;
+  visit_program<Real>(program,
+                      [&](const auto& search) { played = launch_three_kernels(search, program.task, stream); });
+  return played;
+}
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

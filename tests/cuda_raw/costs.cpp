@@ -1,0 +1,95 @@
+// What a run would cost a GPU besides arithmetic, as the emulator counts it.
+#include <iostream>
+#include <map>
+#include <string>
+#include <tuple>
+
+#include <shoal/detail/cuda_form.hpp>
+#include <shoal/detail/emulator.hpp>
+#include <shoal/shoal.hpp>
+
+#include "testing.hpp"
+
+using namespace shoal;
+using detail::CudaForm;
+using detail::emulator::Counters;
+
+namespace {
+
+// Of one batch of iterations, after the first population.
+Counters cost_of(const std::string& algorithm, CudaForm form, int dim, int population, int iterations,
+                 bool count_transactions = false) {
+  const detail::ForcedCudaForm forced(form);
+  Run run(builtin_problem("sphere", {.dim = dim}), {.algorithm = algorithm,
+                                                    .population = population,
+                                                    .stop = {.iterations = 1000, .target = -1},
+                                                    .place = {.backend = "cuda_raw", .device = Device::emulated}});
+  run.step(0);
+  detail::emulator::settings().count_transactions = count_transactions;
+  detail::emulator::counters() = {};
+  run.step(iterations);
+  detail::emulator::settings() = {};
+  return detail::emulator::counters();
+}
+
+// 1 if every request's bytes lie side by side.
+double coalescing(const std::string& algorithm, int dim, int population) {
+  const Counters cost = cost_of(algorithm, CudaForm::grid, dim, population, 3, true);
+  return static_cast<double>(cost.fewest_transactions) / static_cast<double>(cost.transactions);
+}
+
+double thread_coalescing(const std::string& algorithm) { return coalescing(algorithm, 30, 128); }
+double warp_coalescing(const std::string& algorithm) { return coalescing(algorithm, 250, 16); }
+
+struct Limits {
+  int grid_launches = 16;
+  double thread_coalescing = 0.25;
+  double warp_coalescing = 0.9;
+};
+
+// A new algorithm has the defaults until it gets a line here.
+Limits limits_of(const std::string& algorithm) {
+  std::map<std::string, Limits> known{
+      {"pso", {3, 0.93, 0.98}},   {"protopso", {11, 0.72, 0.98}}, {"apo", {5, 0.36, 0.97}},    {"woa", {4, 0.87, 0.98}},
+      {"woamm", {8, 0.65, 0.98}}, {"abc", {14, 0.62, 0.97}},      {"lshade", {13, 0.56, 0.97}}};
+  return known[algorithm];
+}
+
+}  // namespace
+
+TEST_CASE("a batch's waits and copies do not grow with its iterations or with the swarm") {
+  for (const AlgorithmInfo& algorithm : algorithms()) {
+    for (const CudaForm form : {CudaForm::automatic, CudaForm::grid}) {
+      for (const auto& [dim, population, iterations] : {std::tuple{2, 8, 40}, {40, 24, 2}}) {
+        CAPTURE(algorithm.name, dim, form);
+        const Counters cost = cost_of(algorithm.name, form, dim, population, iterations);
+        CHECK(cost.host_waits <= 2);  // the island's record, and the stop rules' verdict
+        CHECK(cost.bytes_to_host <= 72);
+        CHECK(cost.bytes_to_device == 0);
+        CHECK(cost.launches <= (form == CudaForm::grid ? limits_of(algorithm.name).grid_launches * iterations : 1));
+        CHECK(cost.launches >= 1);
+      }
+    }
+  }
+}
+
+TEST_CASE("the three-kernel form launches three") {
+  CHECK(cost_of("pso", CudaForm::three_kernels, 2, 2000, 5).launches == 15);
+}
+
+TEST_CASE("warps' accesses coalesce") {
+  for (const AlgorithmInfo& algorithm : algorithms()) {
+    CAPTURE(algorithm.name);
+    CHECK(thread_coalescing(algorithm.name) >= limits_of(algorithm.name).thread_coalescing);
+    CHECK(warp_coalescing(algorithm.name) >= limits_of(algorithm.name).warp_coalescing);
+  }
+}
+
+TEST_CASE("print what each algorithm costs", "[.costs]") {
+  std::cout << "algorithm\tlaunches\tlaunches at N = 4096\tcoalescing of threads\tof warps\n";
+  for (const AlgorithmInfo& algorithm : algorithms()) {
+    std::cout << algorithm.name << '\t' << cost_of(algorithm.name, CudaForm::grid, 2, 32, 1).launches << '\t'
+              << cost_of(algorithm.name, CudaForm::grid, 2, 4096, 1).launches << '\t'
+              << thread_coalescing(algorithm.name) << '\t' << warp_coalescing(algorithm.name) << '\n';
+  }
+}
