@@ -90,6 +90,30 @@ void check_draws(const Place& place) {
   }
 }
 
+// Long rows take another path on a CPU, with its own handling of the last terms.
+void check_long_rows(const std::vector<Place>& places) {
+  for (const ProblemInfo& info : problems()) {
+    if (info.default_dim < 30) continue;
+    for (const auto& [dim, precision] :
+         {std::pair{48, Precision::f64}, {97, Precision::f64}, {225, Precision::f32}, {254, Precision::f32}}) {
+      const Problem problem =
+          builtin_problem(info.name, {.dim = dim, .shift = info.can_shift ? std::optional(1) : std::nullopt});
+      const auto values_on = [&, precision = precision](const Place& place) {
+        detail::Primitives primitives(problem, place, precision, 3);
+        primitives.draw();
+        primitives.evaluate();
+        const std::vector<Fitness> found = primitives.fitness();
+        return bits_of({found[0].value, found[1].value, found[2].value});
+      };
+      const auto expected = values_on({.isa = "scalar"});
+      for (const Place& place : places) {
+        INFO(info.name << ", D = " << dim << ", " << name_of(place));
+        CHECK(values_on(place) == expected);
+      }
+    }
+  }
+}
+
 struct Case {
   Problem problem;
   Options options;
@@ -146,6 +170,8 @@ TEST_CASE("draws follow the documented map") {
   for (const Place& place : places_without_gpu()) check_draws(place);
 }
 
+TEST_CASE("long rows have the same values everywhere") { check_long_rows(places_without_gpu()); }
+
 TEST_CASE("runs and their states equal seq's to the bit") { check_runs(places_without_gpu()); }
 
 TEST_CASE("a GPU agrees too", "[gpu]") {
@@ -154,6 +180,7 @@ TEST_CASE("a GPU agrees too", "[gpu]") {
     check_primitives(place);
     check_draws(place);
   }
+  check_long_rows(places);
   check_runs(places);
 }
 

@@ -69,7 +69,10 @@ TEST_CASE("bad boxes are refused") {
   check_refused(make_problem(squares, {{0, 0}, {1}}), {}, "2 lower and 1 upper");
   check_refused(make_problem(squares, {}), {}, "dimension 0");
   check_refused(make_problem(squares, {{0, 0}, {1, 1e39}}), {.precision = Precision::f32}, "too wide for f32");
-  Problem problem = make_problem(squares, Bounds::cube(2, 0.2, 0.8));
+  Problem problem = sphere(2);
+  problem.bounds = Bounds::cube(3, 0, 1);
+  check_refused(problem, {}, "the problem was made for 2");
+  problem = make_problem(squares, Bounds::cube(2, 0.2, 0.8));
   problem.integers = {0};
   check_refused(problem, {}, "0.2:0.8 of x[0] hold no integer");
   problem.integers = {2};

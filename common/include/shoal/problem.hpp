@@ -55,12 +55,23 @@ struct Constraint {
   bool equality = false;
 };
 
+enum class Combination { sum, product, maximum };
+
+// An objective that is a sum, product or maximum of terms, so that ABC can redo only those that a trial changes.
+struct Terms {
+  // Term j, for j from 0 to dim - neighbours - 1. It may read only x[j] to x[j + neighbours].
+  std::function<double(std::span<const double> x, int j)> term;
+  int neighbours = 0;  // from 0 to 3
+  Combination combination = Combination::sum;
+};
+
 // Where a problem's value comes from. Fill it through the functions below.
 struct Objective {
   PointFunction point;
   BatchFunction batch;
   std::shared_ptr<const detail::CatalogueEntry> catalogue;
   std::shared_ptr<const detail::DeviceFunction> device;
+  std::shared_ptr<const Terms> terms;
 };
 
 struct Problem {
@@ -78,6 +89,7 @@ struct Problem {
 
 Problem make_problem(PointFunction function, Bounds bounds);
 Problem make_batch_problem(BatchFunction function, Bounds bounds);
+Problem make_termwise_problem(Terms terms, Bounds bounds);
 
 struct BuiltinOptions {
   std::optional<int> dim{};                     // default: the problem's own

@@ -15,7 +15,10 @@ HostObjective::HostObjective(const Problem& problem, Precision precision, bool i
     : problem_(problem), precision_(precision), clamps_(inside_box && precision == Precision::f32) {}
 
 HostCall HostObjective::in_place() {
-  return problem_.objective.point || !problem_.constraints.empty() ? HostCall{amend, this} : HostCall{};
+  if (const Terms* terms = problem_.objective.terms.get()) {
+    return {amend, this, term, terms->neighbours, static_cast<int>(terms->combination)};
+  }
+  return problem_.objective.point || !problem_.constraints.empty() ? HostCall{amend, this, nullptr, 0, 0} : HostCall{};
 }
 
 template <class Call>
@@ -44,6 +47,11 @@ void HostObjective::amend(void* context, const void* row, double* spare, Fitness
   const std::span x(static_cast<const double*>(row), dim);
   if (self.problem_.objective.point) outcome.value = self.guarded([&] { return self.problem_.objective.point(x); });
   outcome.violation += self.violation(x);
+}
+
+double HostObjective::term(void* context, const double* row, int j) noexcept {
+  HostObjective& self = *static_cast<HostObjective*>(context);
+  return self.guarded([&] { return self.problem_.objective.terms->term({row, self.problem_.bounds.lower.size()}, j); });
 }
 
 void HostObjective::evaluate(Points points, std::span<double> values) noexcept {

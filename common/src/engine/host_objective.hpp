@@ -32,6 +32,8 @@ class HostObjective {
  private:
   static void amend(void* context, const void* row, double* spare, Fitness& outcome) noexcept;
 
+  static double term(void* context, const double* row, int j) noexcept;
+
   template <class Call>
   double guarded(Call call) noexcept;
 

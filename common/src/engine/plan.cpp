@@ -5,6 +5,7 @@
 #include <limits>
 
 #include <shoal/detail/catalogue_entry.hpp>
+#include <shoal/detail/functions/revision.hpp>
 #include <shoal/detail/kernel/draws.hpp>
 #include <shoal/detail/text.hpp>
 #include <shoal/errors.hpp>
@@ -125,6 +126,19 @@ void plan_logs(Plan& plan, const Options& options) {
   plan.longest_batch = static_cast<int>(std::max<std::int64_t>(longest, 1));
 }
 
+TermShape revisable_terms(const Problem& problem, const Plan& plan) {
+  const Objective& objective = problem.objective;
+  const CatalogueEntry* entry = objective.catalogue.get();
+  if (plan.box.has_integers() || !problem.constraints.empty() || (entry != nullptr && !entry->constraint_code.empty()))
+    return {};
+  if (const Terms* terms = objective.terms.get()) {
+    const bool suits = plan.precision == Precision::f64 && plan.dim - terms->neighbours > fold_width;
+    return suits ? TermShape{1, terms->neighbours, 0} : TermShape{};
+  }
+  if (entry == nullptr || objective.point || objective.batch || plan.dim < shortest_revised_row) return {};
+  return term_shape(entry->kind == FunctionKind::cec2008 ? static_cast<FunctionKind>(entry->integers[0]) : entry->kind);
+}
+
 }  // namespace
 
 IslandRange islands_of_rank(int islands, int ranks, int rank) {
@@ -155,6 +169,7 @@ Plan make_plan(const Problem& problem, const Options& options) {
   plan_value_rules(plan, problem, options.stop);
   plan.judged_on_host = plan.has_value_rules && options.ranks;
   plan_logs(plan, options);
+  plan.revisable_terms = revisable_terms(problem, plan);
 
   check_range("the number of guesses", static_cast<std::int64_t>(options.guesses.size()), 0, plan.population,
               " (the population)");

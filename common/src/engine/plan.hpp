@@ -52,6 +52,8 @@ struct Plan {
   bool judged_on_host = false;
   StopReason target_reason = StopReason::target;
 
+  TermShape revisable_terms{};
+
   bool logs_iterations = false;
   bool logs_evaluations = false;
   int longest_batch = 1;  // iterations, as far as the logs and a table of draws have room

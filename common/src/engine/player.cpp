@@ -32,6 +32,11 @@ Evaluator evaluator_for(const Problem& problem, const Place& place, Device devic
 
 Player::Player(const Problem& problem, const Plan& plan, const Place& place, bool inside_box, const Bind& bind)
     : problem_(problem), plan_(plan), objective_(problem, plan.precision, inside_box) {
+  const CatalogueEntry* entry = problem.objective.catalogue.get();
+  if (entry != nullptr && entry->dim != 0 && entry->dim != plan.dim) {
+    throw InvalidInput("the bounds have " + std::to_string(plan.dim) + " variables, but the problem was made for " +
+                       std::to_string(entry->dim) + ": make it again with these bounds");
+  }
   const ChosenBackend chosen = choose_backend(place, runs_only_on_host(problem));
   device_ = chosen.device;
   evaluator_ = evaluator_for(problem, place, device_);

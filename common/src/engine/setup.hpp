@@ -28,6 +28,9 @@ class Setup {
   int smallest_island() const { return plan_.population / plan_.islands; }
   bool has_evaluation_budget() const { return plan_.evaluations.has_value(); }
 
+  // How the objective can be revised after a change to one coordinate; no folds if it cannot, or not with gain.
+  TermShape revisable_terms() const { return plan_.revisable_terms; }
+
   // These take the count, of elements or rows, for one island.
   template <class View>
   void state(View& view, const char* name, std::int64_t count) {
@@ -45,6 +48,12 @@ class Setup {
   template <class View>
   void zeroed(View& view, const char* name, std::int64_t count) {
     add(view, name, Role::zeroed, count * plan_.own.count);
+  }
+
+  // Zeroed and never saved: for what the algorithm can make again.
+  template <class View>
+  void cache(View& view, const char* name, std::int64_t count) {
+    add(view, name, Role::books, count * plan_.own.count);
   }
 
   // Room for another generator's words, if one was chosen. Returns the iterations that it holds.

@@ -8,73 +8,85 @@ namespace {
 
 void fill_words_singly(const Stream& stream, std::uint32_t first_block, int blocks, std::uint32_t* words) {
   for (int b = 0; b < blocks; ++b) {
-    const Words block = block_of(stream, first_block + b);
+    Words block = block_of(stream, first_block + b);
     __builtin_memcpy(words + 4 * b, &block, sizeof block);
   }
 }
 
 #if SHOAL_VECTOR_BYTES
 
-// A block in each 64-bit lane, a word in the low half of each of four vectors. The high halves may hold anything: the
-// multiplication ignores them.
-using Wide = Vector<std::uint64_t>;
+// Each of a block's four words has a vector, with a block in each lane. The cheapest way to part the products into high
+// and low halves swaps the middle two of every four lanes; words 2 and 3 simply stay in that order, since each round
+// makes them from words 0 and 1, and those from them.
 using Narrow = Vector<std::uint32_t>;
-constexpr int blocks_per_vector = SHOAL_VECTOR_BYTES / 8;
+constexpr int blocks_per_vector = SHOAL_VECTOR_BYTES / 4;
 
-// A round is a chain of five cycles, in which the processor can issue three vectors' work.
-constexpr int interleaved = 3;
+// A round is a chain of six cycles, in which the processor can issue two vectors' work.
+constexpr int interleaved = 2;
 static_assert(4 * interleaved * blocks_per_vector <= fill_overrun);
 
-SHOAL_INLINE Wide product(Wide word, std::uint32_t factor) {
-  return Wide(low_product(Integers(word), Integers(Wide{} + factor)));
+// Of every four lanes: a[a0], a[a1], b[b0], b[b1]. As floats, that is one instruction.
+template <int a0, int a1, int b0, int b1>
+SHOAL_INLINE Narrow pick(Narrow a, Narrow b) {
+  return Narrow(pick_floats < a0 | a1 << 2 | b0 << 4 | b1 << 6 > (Floats(a), Floats(b)));
 }
 
-// Lanes alternate between the first and the second half of the blocks, so that the cheap shuffles in store_blocks,
-// which stay within 128 bits, leave them in order.
+struct Product {
+  Narrow high;
+  Narrow low;
+};
+
+SHOAL_INLINE Product product(Narrow words, std::uint32_t factor) {
+  const auto factors = Integers(Narrow{} + factor);
+  const auto even = Narrow(low_product(Integers(words), factors));
+  const auto odd = Narrow(low_product(Integers(Vector<std::uint64_t>(words) >> 32), factors));
+  return {pick<1, 3, 1, 3>(even, odd), pick<0, 2, 0, 2>(even, odd)};
+}
+
+// Which block each lane makes, so that shuffles within 128 bits leave the blocks in order.
 template <int... lane>
-SHOAL_INLINE Wide lane_blocks(std::integer_sequence<int, lane...> /*lanes*/) {
-  return Wide{(lane / 2 + lane % 2 * (blocks_per_vector / 2))...};
+SHOAL_INLINE Narrow lane_blocks(std::integer_sequence<int, lane...> /*lanes*/) {
+  return Narrow{(lane % 4 * (blocks_per_vector / 4) + lane / 4)...};
 }
 
-template <int... k>
-SHOAL_INLINE void store_blocks(const Wide (&word)[4], std::uint32_t* to, std::integer_sequence<int, k...> /*words*/) {
-  constexpr int n = sizeof...(k);
-  const auto low_halves = [](Wide a, Wide b) {
-    return __builtin_shufflevector(Narrow(a), Narrow(b), (k / 4 * 4 + k % 2 * 2 + k % 4 / 2 * n)...);
-  };
-  const Narrow a = low_halves(word[0], word[1]);
-  const Narrow b = low_halves(word[2], word[3]);
-  store_lanes(to, Narrow(__builtin_shufflevector(a, b, (k / 4 * 4 + k % 2 * 2 + k % 4 / 2 * n)...)));
-  store_lanes(to + n, Narrow(__builtin_shufflevector(a, b, (k / 4 * 4 + k % 2 * 2 + k % 4 / 2 * n + 1)...)));
+SHOAL_INLINE void store_blocks(const Narrow (&word)[4], std::uint32_t* to) {
+  const Narrow front_01 = pick<0, 1, 0, 1>(word[0], word[1]);  // of the blocks in lanes 0 and 1
+  const Narrow front_23 = pick<2, 3, 2, 3>(word[0], word[1]);
+  const Narrow back_01 = pick<0, 2, 0, 2>(word[2], word[3]);
+  const Narrow back_23 = pick<1, 3, 1, 3>(word[2], word[3]);
+  store_lanes(to, pick<0, 2, 0, 2>(front_01, back_01));
+  store_lanes(to + blocks_per_vector, pick<1, 3, 1, 3>(front_01, back_01));
+  store_lanes(to + 2 * blocks_per_vector, pick<0, 2, 0, 2>(front_23, back_23));
+  store_lanes(to + 3 * blocks_per_vector, pick<1, 3, 1, 3>(front_23, back_23));
 }
 
+// Unrolled, so that the parts of the first rounds that are the same for all blocks leave the caller's loop.
 template <int vectors>
-SHOAL_INLINE void make_blocks(const Stream& stream, const Wide (&keys)[philox_rounds][2], std::uint32_t first_block,
-                              std::uint32_t* words) {
-  Wide state[vectors][4];
+SHOAL_INLINE void make_blocks(const Stream& stream, std::uint32_t first_block, std::uint32_t* words) {
+  Narrow state[vectors][4];
+  SHOAL_UNROLL
   for (int v = 0; v < vectors; ++v) {
     state[v][0] =
         lane_blocks(std::make_integer_sequence<int, blocks_per_vector>{}) + (first_block + v * blocks_per_vector);
-    state[v][1] = Wide{} + stream.purpose;
-    state[v][2] = Wide{} + stream.iteration;
-    state[v][3] = Wide{} + stream.island;
+    state[v][1] = Narrow{} + stream.purpose;
+    state[v][2] = Narrow{} + stream.iteration;
+    state[v][3] = Narrow{} + stream.island;
   }
-#pragma GCC unroll 10
-  for (const auto& key : keys) {
-#pragma GCC unroll 3
+  SHOAL_UNROLL
+  for (int round = 0; round < philox_rounds; ++round) {
+    Key key = round_key(stream.key, round);
+    SHOAL_UNROLL
     for (auto& word : state) {
-      const Wide product_0 = product(word[0], philox_factor_0);
-      const Wide product_2 = product(word[2], philox_factor_2);
-      word[0] = (product_2 >> 32) ^ (word[1] ^ key[0]);
-      word[2] = (product_0 >> 32) ^ (word[3] ^ key[1]);
-      word[1] = product_2;
-      word[3] = product_0;
+      Product of_0 = product(word[0], philox_factor_0);
+      Product of_2 = product(word[2], philox_factor_2);
+      word[0] = of_2.high ^ (word[1] ^ key.low);
+      word[2] = of_0.high ^ (word[3] ^ key.high);
+      word[1] = of_2.low;
+      word[3] = of_0.low;
     }
   }
-#pragma GCC unroll 3
-  for (int v = 0; v < vectors; ++v) {
-    store_blocks(state[v], words + 4 * blocks_per_vector * v, std::make_integer_sequence<int, 2 * blocks_per_vector>{});
-  }
+  SHOAL_UNROLL
+  for (int v = 0; v < vectors; ++v) store_blocks(state[v], words + 4 * blocks_per_vector * v);
 }
 
 using Short = Vector<std::uint16_t>;
@@ -113,18 +125,13 @@ void fill_short_places(const Permutation permutation, std::uint32_t* places) {
 
 void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std::uint32_t* words) {
 #if SHOAL_VECTOR_BYTES
-  if (stream.table.empty() && blocks > 1) {
-    const Stream own = stream;
-    Wide keys[philox_rounds][2];
-    for (int round = 0; round < philox_rounds; ++round) {
-      keys[round][0] = Wide(Narrow{} + round_key(own.key, round).low);
-      keys[round][1] = Wide(Narrow{} + round_key(own.key, round).high);
-    }
+  if (stream.table.empty() && blocks > 2) {
+    Stream own = stream;
     int done = 0;
     for (; blocks - done > blocks_per_vector; done += interleaved * blocks_per_vector) {
-      make_blocks<interleaved>(own, keys, first_block + done, words + 4 * done);
+      make_blocks<interleaved>(own, first_block + done, words + 4 * done);
     }
-    if (done < blocks) make_blocks<1>(own, keys, first_block + done, words + 4 * done);
+    if (done < blocks) make_blocks<1>(own, first_block + done, words + 4 * done);
     return;
   }
 #endif

@@ -8,143 +8,98 @@
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// Walks the members that a range of a job's items stands for, and tells the team how many each island has.
-template <class Real>
-class MemberWalk {
- public:
-  MemberWalk(const Swarm<Real>& swarm, const TileJob& job, std::int64_t first, std::int64_t last)
-      : swarm_(swarm), job_(job), left_(last - first), island_(job.first_island - 1) {
-    if (first > 0) {
-      island_ += static_cast<int>(first / job.width);
-      skipped_ = static_cast<int>(first % job.width);
-    }
+// Calls work(island, first, last) for each island's part of a range of a job's items.
+template <class Work>
+SHOAL_INLINE void for_runs(const Span<Island>& islands, const TileJob& job, std::int64_t first, std::int64_t last,
+                           Work work) {
+  int island = job.first_island;
+  if (first > 0) island += static_cast<int>(first / job.width);
+  for (std::int64_t start = std::int64_t{island - job.first_island} * job.width; start < last;
+       start += job.width, ++island) {
+    const auto from = static_cast<int>(max<std::int64_t>(first - start, 0));
+    const auto to = static_cast<int>(min<std::int64_t>(last - start, count_of(islands[island], job.extent)));
+    if (from < to) work(island, from, to);
   }
-
-  SHOAL_INLINE bool next(TileTeam<Real>& team, Member& member) {
-    while (index_ >= end_) {
-      if (left_ <= 0) return false;
-      ++island_;
-      index_ = skipped_;
-      const auto covered = static_cast<int>(min<std::int64_t>(job_.width - skipped_, left_));
-      end_ = min(skipped_ + covered, count_of(swarm_.islands[island_], job_.extent));
-      left_ -= covered;
-      skipped_ = 0;
-      team.expect(end_ - index_);
-    }
-    member = {island_, index_++};
-    return true;
-  }
-
- private:
-  const Swarm<Real>& swarm_;
-  const TileJob& job_;
-  std::int64_t left_;
-  int island_;
-  int skipped_ = 0;
-  int index_ = 0;
-  int end_ = 0;
-};
-
-template <class Search, class Rule>
-[[gnu::flatten]] void visit_tile(const TileJob& job, std::int64_t first, std::int64_t last, std::byte* memory) {
-  using Real = typename Search::Real;
-  const Search& search = *static_cast<const Search*>(job.search);
-  const Rule rule = *static_cast<const Rule*>(job.rule);
-  TileTeam<Real> team(TileScratch(memory, search.dim), search.dim);
-  MemberWalk<Real> walk(search, job, first, last);
-  for (Member member{}; walk.next(team, member);) rule(search, team, member);
 }
 
-// A tile's candidates are proposed, evaluated and accepted while they are in cache. A chain's next trial waits for the
-// next tile, beside new members.
-template <class Search, class Phase>
-class Tile {
-  using Real = typename Search::Real;
+// Here and below, a kernel works on its own copy of the search, which no store can change: the compiler can then move
+// everything that rows have in common out of the loop over them.
+template <class Search, class Rule>
+[[gnu::flatten]] void visit_tile(const TileJob& job, std::int64_t first, std::int64_t last, std::byte* memory) {
+  Search search = *static_cast<const Search*>(job.search);
+  Rule rule = *static_cast<const Rule*>(job.rule);
+  TileTeam<typename Search::Real> team(TileScratch(memory, search.dim), search.dim);
+  for_runs(search.islands, job, first, last, [&](int island, int from, int to) {
+    team.begin_run(to);
+    for (int index = from; index < to; ++index) rule(search, team, Member{island, index});
+  });
+}
 
- public:
-  Tile(const Search& search, const Evaluating<Phase>& work, std::byte* memory)
-      : search_(search),
-        work_(work),
-        scratch_(memory, search.dim),
-        team_(scratch_, search.dim),
-        room_(search.dim > long_row ? lane_count<Lanes<Real>> : tile_items) {}
+// Candidates that are proposed, evaluated and accepted together, while they are in cache.
+template <class Real>
+struct Tile {
+  static constexpr int room = 2 * tile_items;
 
-  SHOAL_INLINE void run(MemberWalk<Real> walk) {
-    int waiting = 0;
-    while (const int count = propose(walk, waiting)) {
-      evaluate(count);
-      waiting = accept(count);
-    }
-  }
-
- private:
-  static constexpr int long_row = 64;
-
-  // Takes the `waiting` chains first. Returns how many candidates the tile then holds.
-  SHOAL_INLINE int propose(MemberWalk<Real>& walk, int waiting) {
-    int count = 0;
-    for (int taken = 0; count < room_;) {
-      Trial trial{};
-      if (Phase::chained && taken < waiting) {
-        trial = trials_[taken++];
-      } else if (walk.next(team_, trial)) {
-        trial = work_.first(search_, trial);
-      } else {
-        break;
-      }
-      if (trial.order < 0 || !work_.admit(search_, team_, trial)) continue;
-      if (work_.part != Part::accept) {
-        const Row<Real> row = work_.propose(search_, team_, trial);
-        rows_[count] = row.cells.data() + row.first;
-        noise_[count] = work_.noise(search_, trial);
-      }
-      trials_[count++] = trial;
-    }
-    return count;
-  }
-
-  SHOAL_INLINE void evaluate(int count) {
-    if (work_.part == Part::accept) {
-      for (int k = 0; k < count; ++k) outcomes_[k] = work_.collect(search_, team_, trials_[k]);
-      return;
-    }
-    const Catalogue<Real>& catalogue = search_.catalogue;
-    if (catalogue.kind != FunctionKind::none || !catalogue.constraint_code.empty()) {
-      evaluate_rows(catalogue, search_.dim, rows_, noise_, count, scratch_.columns<Lanes<Real>>(), outcomes_);
-    } else {
-      for (int k = 0; k < count; ++k) outcomes_[k] = {0, 0};
-    }
-    if (work_.part == Part::propose || search_.host.amend == nullptr) return;
-    for (int k = 0; k < count; ++k)
-      search_.host.amend(search_.host.context, rows_[k], scratch_.columns<double>(), outcomes_[k]);
-  }
-
-  // Returns how many chains go on.
-  SHOAL_INLINE int accept(int count) {
-    int waiting = 0;
-    for (int k = 0; k < count; ++k) {
-      work_.conclude(search_, team_, trials_[k], outcomes_[k]);
-      const Trial next = work_.after(search_, trials_[k]);
-      if (next.order >= 0) trials_[waiting++] = next;
-    }
-    return waiting;
-  }
-
-  const Search& search_;
-  const Evaluating<Phase> work_;
-  TileScratch scratch_;
-  TileTeam<Real> team_;
-  int room_;
-  Trial trials_[tile_items];
-  const Real* rows_[tile_items];
-  Real noise_[tile_items]{};
-  Fitness outcomes_[tile_items];
+  int indices[room];
+  int orders[room];
+  const Real* rows[room];
+  Real noise[room];
+  Fitness outcomes[room];
 };
 
+// A chain's next trial waits for the next tile, beside new members.
 template <class Search, class Phase>
 [[gnu::flatten]] void evaluate_tile(const TileJob& job, std::int64_t first, std::int64_t last, std::byte* memory) {
-  const Search& search = *static_cast<const Search*>(job.search);
-  Tile<Search, Phase>(search, *static_cast<const Evaluating<Phase>*>(job.rule), memory).run({search, job, first, last});
+  using Real = typename Search::Real;
+  constexpr int long_row = 64;
+  const Search& shared = *static_cast<const Search*>(job.search);
+  Search search = shared;
+  Evaluating<Phase> work = *static_cast<const Evaluating<Phase>*>(job.rule);
+  TileScratch scratch(memory, search.dim);
+  TileTeam<Real> team(scratch, search.dim);
+  Tile<Real> tile;
+  const int room = search.dim > long_row ? lane_count<Lanes<Real>> : Tile<Real>::room;
+
+  for_runs(search.islands, job, first, last, [&](int island, int next, int end) {
+    team.begin_run(end);
+    for (int waiting = 0; waiting > 0 || next < end;) {
+      int count = 0;
+      for (int taken = 0; count < room && (taken < waiting || next < end);) {
+        const bool goes_on = Phase::chained && taken < waiting;
+        Trial trial =
+            goes_on ? Trial{{island, tile.indices[taken]}, tile.orders[taken]} : work.first(search, {island, next});
+        taken += goes_on ? 1 : 0;
+        next += goes_on ? 0 : 1;
+        if (trial.order < 0 || !work.admit(search, team, trial)) continue;
+        if (work.part == Part::accept) [[unlikely]] {
+          tile.outcomes[count] = work.collect(search, team, trial);
+        } else {
+          Row<Real> row = work.propose(search, team, trial);
+          tile.rows[count] = row.cells.data() + row.first;
+          if (search.catalogue.noisy) [[unlikely]]
+            tile.noise[count] = work.noise(search, trial);
+        }
+        tile.indices[count] = trial.index;
+        tile.orders[count++] = trial.order;
+      }
+
+      if (work.part != Part::accept) {
+        evaluate_rows(shared.catalogue, work.part == Part::whole ? search.host : HostCall{}, search.dim, tile.rows,
+                      tile.noise, count, scratch.columns<Lanes<Real>>(), tile.outcomes);
+      }
+
+      waiting = 0;
+      for (int k = 0; k < count; ++k) {
+        Trial trial{{island, tile.indices[k]}, tile.orders[k]};
+        work.conclude(search, team, trial, tile.outcomes[k]);
+        if constexpr (Phase::chained) {
+          tile.indices[waiting] = trial.index;
+          tile.orders[waiting] = work.after(search, trial).order;
+          waiting += tile.orders[waiting] >= 0 ? 1 : 0;
+        }
+      }
+    }
+  });
 }
 
 class TileExecutor {

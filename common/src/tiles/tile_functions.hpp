@@ -9,18 +9,18 @@
 namespace shoal::detail::inline SHOAL_TARGET {
 
 // The two fills write whole groups, so up to this many words past the end of what was asked for.
-inline constexpr int fill_overrun = 96;
+inline constexpr int fill_overrun = 128;
 
 void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std::uint32_t* words);
 
 // places[j] = permutation(j)
 void fill_places(const Permutation& permutation, std::uint32_t* places);
 
-// Evaluates a vector of rows at a time, with an individual in each lane. `noise` has whole vectors' worth of numbers,
-// and `columns` room for a vector for each coordinate of a padded row.
+// The catalogue's outcome for each row, amended by the host call if there is one. `noise` is read only for a noisy
+// function. `outcomes` has room for whole vectors' worth, and `spare` for a vector for each coordinate of a padded row.
 template <class Real>
-void evaluate_rows(const Catalogue<Real>& catalogue, int dim, const Real* const* rows, const Real* noise, int count,
-                   Lanes<Real>* columns, Fitness* outcomes);
+void evaluate_rows(const Catalogue<Real>& catalogue, HostCall host, int dim, const Real* const* rows, const Real* noise,
+                   int count, Lanes<Real>* spare, Fitness* outcomes);
 
 // Unlike memcpy, these tell the compiler that only numbers of that type change.
 template <class V, class Number>

@@ -14,7 +14,7 @@ namespace shoal::detail::inline SHOAL_TARGET {
 class TileScratch {
  public:
   // Draws are made this many at a time, for as many individuals as that covers.
-  static constexpr int window_blocks = 96;
+  static constexpr int window_blocks = 256;
 
   static std::size_t bytes(int dim) {
     return alignment + column_bytes(dim) + (purpose_count + 1) * window_words(dim) * 4;
@@ -72,7 +72,7 @@ SHOAL_INLINE V load_uniforms(const std::uint32_t* words) {
 #endif
 }
 
-// Serves one operation on a run of items, so all its streams have one iteration.
+// Serves one operation on a run of one island's items, so its streams differ only in their purpose.
 template <class Real>
 class TileTeam {
  public:
@@ -90,12 +90,20 @@ class TileTeam {
 
   TileTeam(const TileScratch& scratch, int dim) : scratch_(scratch), dim_(dim) {}
 
-  // Draws are made ahead for no more than this many individuals.
-  SHOAL_INLINE void expect(int items) { items_ = items; }
+  // Forgets another island's draws. New ones are made ahead for the individuals below `end`.
+  SHOAL_INLINE void begin_run(int end) {
+    end_ = end;
+    SHOAL_UNROLL
+    for (Window& window : windows_) window.count = 0;
+  }
 
   template <class Function>
   SHOAL_INLINE void for_coordinates(Function function) const {
-    for (int j = 0, dim = dim_; j < dim; j += lane_count<Value>) function(j);
+    std::ptrdiff_t j = 0;
+    do {
+      function(static_cast<int>(j));
+      j += lane_count<Value>;
+    } while (j < dim_);
   }
   SHOAL_INLINE Value load(const Row<Real>& row, int j) const {
     return load_lanes<Value>(row.cells.data() + row.first + j);
@@ -107,15 +115,11 @@ class TileTeam {
     return counting(std::make_integer_sequence<int, lane_count<Value>>{}) + static_cast<Real>(j);
   }
 
-  SHOAL_INLINE Uniforms uniforms(const Stream& stream, int i) {
-    const int width = draw_width(dim_);
-    const std::int64_t word = std::int64_t{i} * width;
-    return {blocks(stream, static_cast<std::uint32_t>(word >> 2), (width + 3) >> 2, width) + (word & 3)};
-  }
+  SHOAL_INLINE Uniforms uniforms(const Stream& stream, int i) { return {draws_of(stream, i, draw_width(dim_))}; }
 
   SHOAL_INLINE Words words(const Stream& stream, std::uint32_t i) {
     if (stream.purpose >= purpose_count) return block_of(stream, i);
-    const std::uint32_t* block = blocks(stream, i, 1, 4);
+    const std::uint32_t* block = draws_of(stream, static_cast<int>(i), 4);
     return {{block[0], block[1], block[2], block[3]}};
   }
 
@@ -134,10 +138,10 @@ class TileTeam {
   }
 
  private:
+  // The draws of `count` individuals from `first` on.
   struct Window {
-    std::uint32_t island;
-    std::uint32_t first;
-    std::uint32_t blocks;
+    int first;
+    unsigned count;
   };
 
   template <int... k>
@@ -145,22 +149,22 @@ class TileTeam {
     return Value{static_cast<Real>(k)...};
   }
 
-  // `needed` blocks from `first` on, for one of a run of individuals with `width` words each.
-  SHOAL_INLINE const std::uint32_t* blocks(const Stream& stream, std::uint32_t first, int needed, int width) {
+  SHOAL_INLINE const std::uint32_t* draws_of(const Stream& stream, int i, int width) {
     Window& window = windows_[stream.purpose];
     std::uint32_t* words = scratch_.window(stream.purpose);
-    if (std::uint64_t{first - window.first} + needed > window.blocks || window.island != stream.island) [[unlikely]] {
-      const int individuals = max(1, min(items_, 4 * TileScratch::window_blocks / width));
-      window = {stream.island, first, static_cast<std::uint32_t>((individuals * width + 3) >> 2)};
-      const Stream copy = stream;  // built only on this path
-      fill_words(copy, first, static_cast<int>(window.blocks), words);
+    if (static_cast<unsigned>(i - window.first) >= window.count) [[unlikely]] {
+      const int first = width < 4 ? i & ~3 : i;  // on a block
+      const int count = max(i + 1 - first, min(end_ - first, 4 * TileScratch::window_blocks / width));
+      window = {first, static_cast<unsigned>(count)};
+      Stream copy = stream;  // built only on this path
+      fill_words(copy, static_cast<std::uint32_t>(std::int64_t{first} * width / 4), (count * width + 3) / 4, words);
     }
-    return words + 4 * std::size_t{first - window.first};
+    return words + std::ptrdiff_t{i - window.first} * width;
   }
 
   TileScratch scratch_;
   int dim_;
-  int items_ = 0;
+  int end_ = 0;
   Window windows_[purpose_count]{};
 };
 

@@ -66,6 +66,18 @@ struct LogEntry {
 struct HostCall {
   void (*amend)(void* context, const void* row, double* spare, Fitness& outcome);
   void* context;
+
+  // For an objective that is nothing but terms of x[j] to x[j + neighbours], combined; otherwise `term` is null.
+  double (*term)(void* context, const double* row, int j);
+  int neighbours;
+  int combination;  // a shoal::Combination
+};
+
+// How a function is made of terms: coordinate j is in those from j - before to j + after, in each of its folds.
+struct TermShape {
+  int folds;  // 0 for a function that is not
+  int before;
+  int after;
 };
 
 // Where the objective cannot be called in place, an iteration runs in parts. Around each phase: the `lead` (everything

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <shoal/detail/algorithms/description.hpp>
+#include <shoal/detail/functions/revision.hpp>
 #include <shoal/detail/kernel/claims.hpp>
 #include <shoal/detail/kernel/steps.hpp>
 
@@ -31,7 +32,9 @@ struct Abc : Swarm<Real> {
                                            .phases = 3,
                                            .chained_phase = 1};
   static constexpr Parameter parameters[] = {
-      {"limit", "failed trials after which a source is abandoned", Parameter::Kind::whole, 2000, 1, 1e9}};
+      {"limit", "failed trials after which a source is abandoned", Parameter::Kind::whole, 2000, 1, 1e9},
+      {"incremental", "redo only the terms that a trial changes, where the objective allows; the result is the same",
+       Parameter::Kind::choice, 1, 0, 0, "off|on"}};
 
   enum Purpose : std::uint8_t { employed = 1, onlooker, scout };
 
@@ -51,6 +54,9 @@ struct Abc : Swarm<Real> {
   Span<std::int64_t> weights_up_to;
   Claims onlookers;
   Span<Fitness> staleness;
+  TermShape shape{};  // no folds: every trial is evaluated in full
+  Span<Real> memos;
+  Span<int> memo_is_current;
 
   template <class Setup>
   void prepare(Setup& setup) {
@@ -62,6 +68,14 @@ struct Abc : Swarm<Real> {
     setup.scratch(weights_up_to, "weights_up_to", this->capacity);
     setup.scratch(staleness, "staleness", this->capacity);
     onlookers.prepare(setup, this->capacity, this->capacity);
+    if (setup.is("incremental", "on")) shape = setup.revisable_terms();
+    setup.cache(memos, "memos", this->capacity * memo_cells());
+    setup.cache(memo_is_current, "memo_is_current", shape.folds > 0 ? this->capacity : 0);
+  }
+
+  SHOAL_INLINE std::int64_t memo_cells() const { return std::int64_t{shape.folds} * fold_cells(this->dim); }
+  SHOAL_INLINE void forget_memo(int at) const {
+    if (shape.folds > 0) memo_is_current.set(at, 0);
   }
 
   SHOAL_INLINE const Matrix<Real>& candidates() const { return sources; }
@@ -74,7 +88,10 @@ struct Abc : Swarm<Real> {
 
   template <class Team>
   SHOAL_INLINE void start_afresh(Team& team, Member source, int /*t*/) const {
-    team.once([&] { failures.set(this->slot(source), 0); });
+    team.once([&] {
+      failures.set(this->slot(source), 0);
+      forget_memo(this->slot(source));
+    });
   }
 
   SHOAL_INLINE void plan(Member bee, int source, Words draws) const {
@@ -123,6 +140,7 @@ struct Abc : Swarm<Real> {
         if (better(found, hive.fitness[at])) {
           hive.fitness.set(at, found);
           hive.failures.set(at, 0);
+          hive.forget_memo(at);
         } else {
           const Errand& errand = hive.errands[hive.slot(trial.island, trial.order)];
           hive.position(trial).set(static_cast<int>(errand.coordinate), errand.before);
@@ -131,6 +149,48 @@ struct Abc : Swarm<Real> {
       });
     }
   };
+
+  // The same phase with revisions in place of full evaluations. That leaves too little work for more than one thread.
+  template <bool by_onlookers>
+  struct ForageByRevision {
+    template <class Team>
+    SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member source) const {
+      Evaluating<Forage<by_onlookers>> work{{}, Part::whole, 0};
+      const int at = hive.slot(source);
+      Span<Real> memo = hive.memos.part(at * hive.memo_cells(), hive.memo_cells());
+      for (Trial trial = work.first(hive, source); trial.order >= 0; trial = work.after(hive, trial)) {
+        if (!work.admit(hive, team, trial)) return;
+        if (hive.memo_is_current[at] == 0) {
+          Revision<Real> rebuilding(memo, hive.dim, hive.shape, -1);
+          hive.revised_value(source, rebuilding);
+        }
+        work.phase.propose(hive, team, trial);
+        const auto changed = static_cast<int>(hive.errands[hive.slot(trial.island, trial.order)].coordinate);
+        Revision<Real> revision(memo, hive.dim, hive.shape, changed);
+        const Real value = hive.revised_value(source, revision);
+        work.conclude(hive, team, trial, {0, hive.catalogue.noisy ? value + work.noise(hive, trial) : value});
+        if (hive.failures[at] != 0) revision.undo();
+        hive.memo_is_current.set(at, 1);
+      }
+    }
+  };
+
+  SHOAL_INLINE Real revised_value(Member source, Revision<Real>& revision) const {
+    if constexpr (sizeof(Real) == 8) {
+      if (this->host.term != nullptr) return revise(this->host, position(source), this->dim, revision);
+    }
+    return revise(this->catalogue, position(source), this->dim, revision);
+  }
+
+  template <bool by_onlookers, class Steps>
+  SHOAL_HD void forage(Steps& steps) const {
+    if (shape.folds > 0 && steps.in_place()) {
+      steps.for_each(each_live(), ForageByRevision<by_onlookers>{});
+    } else {
+      steps.evaluate(each_live(), Forage<by_onlookers>{});
+    }
+    steps.settle(each_live());
+  }
 
   // The best source, which `winners` names, has the most nectar.
   struct Dance {
@@ -146,9 +206,9 @@ struct Abc : Swarm<Real> {
 
     template <class Team>
     SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member bee) const {
-      const Words draws = team.words(hive.stream(bee.island, t, onlooker), bee.index);
+      Words draws = team.words(hive.stream(bee.island, t, onlooker), bee.index);
       const int count = hive.live(bee.island);
-      const Span<std::int64_t> sums = hive.weights_up_to.part(hive.slot(bee.island, 0), count);
+      Span<std::int64_t> sums = hive.weights_up_to.part(hive.slot(bee.island, 0), count);
       const auto mark = static_cast<std::int64_t>(uniform<double>(draws[3]) * static_cast<double>(sums[count - 1]));
       int source = 0;  // the first whose sum exceeds the mark
       for (int span = count; span > 1; span -= span / 2) source += sums[source + span / 2 - 1] <= mark ? span / 2 : 0;
@@ -179,34 +239,32 @@ struct Abc : Swarm<Real> {
 
     template <class Team>
     SHOAL_INLINE int propose(const Abc& hive, Team& team, Trial trial) const {
-      const Member source = stalest(hive, trial);
+      Member source = stalest(hive, trial);
       scatter(hive, team, hive.stream(source.island, t, scout), source.index, hive.position(source));
       return hive.slot(source);
     }
 
     template <class Team>
     SHOAL_INLINE void accept(const Abc& hive, Team& team, Trial trial, Fitness found) const {
-      const Member source = stalest(hive, trial);
+      Member source = stalest(hive, trial);
       keep_if_best(hive, team, source.island, found, hive.position(source));
       team.once([&] {
         hive.fitness.set(hive.slot(source), found);
-        hive.failures.set(hive.slot(source), 0);
         spend(hive, source.island, 1);
       });
+      hive.start_afresh(team, source, t);
     }
   };
 
   template <class Steps>
   SHOAL_HD void generation(Steps& steps, int t) const {
     steps.for_each(each_live(), SendEmployed{t});
-    steps.evaluate(each_live(), Forage<false>{});
-    steps.settle(each_live());
+    forage<false>(steps);
 
     steps.for_each(each_live(), Dance{});
     steps.scan(each_live(), weights, weights_up_to);
     steps.for_each(each_live(), SendOnlookers{t});
-    steps.evaluate(each_live(), Forage<true>{});
-    steps.settle(each_live());
+    forage<true>(steps);
 
     steps.for_each(each_live(), Tally{});
     steps.argmin(staleness);

@@ -74,14 +74,14 @@ struct Apo : PairedRows<Real> {
     template <class Team>
     SHOAL_INLINE int propose(const Apo& apo, Team& team, Trial rank) const {
       const int row = apo.point_index(rank.island, apo.spare_row(rank));
-      const Words draws = team.words(apo.stream(rank.island, t, behaviour), rank.index);
+      Words draws = team.words(apo.stream(rank.island, t, behaviour), rank.index);
       const bool at_rest = rests(apo, team, rank);
       if (at_rest && uniform<Real>(draws[0]) < dormancy_chance<Real>(rank.index, apo.live(rank.island))) {
         scatter(apo, team, apo.stream(rank.island, t, coordinates), rank.index, apo.points[row]);
         return row;
       }
-      const Permutation mask(apo.dim, team.words(apo.stream(rank.island, t, mask_keys), rank.index),
-                             pair_draws(apo, team, rank, 0)[2]);
+      Permutation mask(apo.dim, team.words(apo.stream(rank.island, t, mask_keys), rank.index),
+                       pair_draws(apo, team, rank, 0)[2]);
       auto place = team.places(mask);
       if (at_rest) {
         reproduce(apo, team, rank, draws, place, apo.points[row]);
@@ -105,9 +105,9 @@ struct Apo : PairedRows<Real> {
     template <class Team>
     SHOAL_INLINE bool rests(const Apo& apo, Team& team, Member rank) const {
       const int count = apo.live(rank.island);
-      const Stream stream = apo.stream(rank.island, t, resting);
-      const Words keys = team.words(stream, 0);
-      const Words draws = team.words(stream, 1);
+      Stream stream = apo.stream(rank.island, t, resting);
+      Words keys = team.words(stream, 0);
+      Words draws = team.words(stream, 1);
       return Permutation(count, keys, draws[0])(rank.index) < count * apo.resting_share * uniform<double>(draws[1]);
     }
 
@@ -120,7 +120,7 @@ struct Apo : PairedRows<Real> {
     SHOAL_INLINE Pair pair(const Apo& apo, Team& team, Member rank, int q, bool autotroph) const {
       const int i = rank.index;
       const int last = apo.live(rank.island) - 1;
-      const Words draws = pair_draws(apo, team, rank, q);
+      Words draws = pair_draws(apo, team, rank, q);
       const int a = autotroph ? below(draws[0], i) : max(0, i - q - 1);
       const int b = min(last, autotroph ? i + 1 + below(draws[1], last - i) : i + q + 1);
       return {apo.parent_position(rank.island, a), apo.parent_position(rank.island, b),
@@ -134,9 +134,9 @@ struct Apo : PairedRows<Real> {
     template <class Team, class Places, class Moved>
     static SHOAL_INLINE void on_mask(const Apo& apo, Team& team, Member rank, Places& place, int size,
                                      const Row<Real>& y, Moved moved) {
-      const Row<Real> x = apo.parent_position(rank.island, rank.index);
-      const Row<Real> lower = apo.lower();
-      const Row<Real> upper = apo.upper();
+      Row<Real> x = apo.parent_position(rank.island, rank.index);
+      Row<Real> lower = apo.lower();
+      Row<Real> upper = apo.upper();
       team.for_coordinates([&](int j) {
         const auto own = team.load(x, j);
         const auto changed = clamp(moved(j, own), team.load(lower, j), team.load(upper, j));
@@ -178,7 +178,7 @@ struct Apo : PairedRows<Real> {
       }
 
       if (autotroph) {
-        const Row<Real> other = apo.parent_position(rank.island, below(draws[3], count));
+        Row<Real> other = apo.parent_position(rank.island, below(draws[3], count));
         on_mask(apo, team, rank, place, size, y,
                 [&](int j, V x) { return fma(step, fma(share, with_pair(j), team.load(other, j) - x), x); });
       } else {

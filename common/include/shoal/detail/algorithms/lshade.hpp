@@ -139,8 +139,8 @@ struct Lshade : PairedRows<Real> {
     // CR is normal and F is Cauchy around a drawn memory slot.
     template <class Team>
     SHOAL_INLINE Control draw_control(const Lshade& de, Team& team, Member member) const {
-      const Words draws = team.words(de.stream(member.island, t, control), member.index);
-      const Control centre = de.memory[member.island * de.memory_size + below(draws[0], de.memory_size)];
+      Words draws = team.words(de.stream(member.island, t, control), member.index);
+      Control centre = de.memory[member.island * de.memory_size + below(draws[0], de.memory_size)];
       const Real normal = sqrt(-2 * log(1 - uniform<Real>(draws[1]))) * cos_pi(2 * uniform<Real>(draws[2]));
       const Real rate = centre.rate == 0 ? 0 : clamp(fma(Real(0.1), normal, centre.rate), Real(0), Real(1));
       std::uint32_t word = draws[3];
@@ -155,26 +155,25 @@ struct Lshade : PairedRows<Real> {
     // v = x + F (x_p - x + x_a - x_b), crossed with x.
     template <class Team>
     SHOAL_INLINE int propose(const Lshade& de, Team& team, Trial trial) const {
-      const Control own = draw_control(de, team, trial);
+      Control own = draw_control(de, team, trial);
       team.once([&] { de.controls.set(de.slot(trial), own); });
 
       const int island = trial.island;
       const int count = de.live(island);
-      const Words draws = team.words(de.stream(island, t, donors), trial.index);
+      Words draws = team.words(de.stream(island, t, donors), trial.index);
       const int p = below(draws[0], max(2, nearest_whole(de.elite_share * count)));
       const int a = other_than(draws[1], count, trial.index);
       const int b = other_than(draws[2], count + de.books[island].archived, trial.index, a);
       const auto forced = static_cast<Real>(below(draws[3], de.dim));
 
       const int row = de.point_index(island, de.spare_row(trial));
-      const Row<Real> y = de.points[row];
-      const Row<Real> x = de.parent_position(island, trial.index);
-      const Row<Real> x_p = de.points[de.point_index(island, de.elite_rows[de.slot(island, p)])];
-      const Row<Real> x_a = de.parent_position(island, a);
-      const Row<Real> x_b =
-          b < count ? de.parent_position(island, b) : de.archive[island * de.archive_stride + b - count];
-      const Row<Real> lower = de.lower();
-      const Row<Real> upper = de.upper();
+      Row<Real> y = de.points[row];
+      Row<Real> x = de.parent_position(island, trial.index);
+      Row<Real> x_p = de.points[de.point_index(island, de.elite_rows[de.slot(island, p)])];
+      Row<Real> x_a = de.parent_position(island, a);
+      Row<Real> x_b = b < count ? de.parent_position(island, b) : de.archive[island * de.archive_stride + b - count];
+      Row<Real> lower = de.lower();
+      Row<Real> upper = de.upper();
       auto u = team.uniforms(de.stream(island, t, crossover), trial.index);
       team.for_coordinates([&](int j) {
         const auto parent = team.load(x, j);
@@ -191,7 +190,7 @@ struct Lshade : PairedRows<Real> {
     template <class Team>
     SHOAL_INLINE void accept(const Lshade& de, Team& team, Trial trial, Fitness found) const {
       team.once([&] {
-        const Fitness parent = de.parents[de.slot(trial)].fitness;
+        Fitness parent = de.parents[de.slot(trial)].fitness;
         const bool success = better(found, parent);
         de.succeed(trial, !better(parent, found), found);
         de.flags.set(de.slot(trial), success ? 1 : 0);

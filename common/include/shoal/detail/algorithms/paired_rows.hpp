@@ -55,7 +55,7 @@ struct PairedRows : Swarm<Real> {
 
   // One thread makes the member its candidate, or its parent again.
   SHOAL_INLINE void succeed(Member member, bool by_candidate, Fitness found) const {
-    const Parent parent = parents[this->slot(member)];
+    Parent parent = parents[this->slot(member)];
     this->fitness.set(this->slot(member), by_candidate ? found : parent.fitness);
     rows.set(this->slot(member), by_candidate ? spare_row(member) : static_cast<int>(parent.row));
   }

@@ -80,19 +80,19 @@ struct Particles : Swarm<Real> {
   SHOAL_INLINE void fly(Team& team, Member particle, int t) const {
     using V = typename Team::Value;
     const int at = this->slot(particle);
-    const Row<Real> x = positions[at];
-    const Row<Real> v = velocities[at];
-    const Row<Real> p = own_bests[at];
-    const Row<Real> g = this->best[particle.island];
-    const Row<Real> lower = this->lower();
-    const Row<Real> upper = this->upper();
-    const Flight<Real> rule = flight;
+    Row<Real> x = positions[at];
+    Row<Real> v = velocities[at];
+    Row<Real> p = own_bests[at];
+    Row<Real> g = this->best[particle.island];
+    Row<Real> lower = this->lower();
+    Row<Real> upper = this->upper();
+    Flight<Real> rule = flight;
     auto u_own = team.uniforms(this->stream(particle.island, t, own_pull), particle.index);
     auto u_swarm = team.uniforms(this->stream(particle.island, t, swarm_pull), particle.index);
     team.for_coordinates([&](int j) {
-      const Motion<V> now{team.load(x, j), team.load(v, j)};
+      Motion<V> now{team.load(x, j), team.load(v, j)};
       const V velocity = rule.velocity(now, team.load(p, j), team.load(g, j), u_own(j), u_swarm(j));
-      const Motion<V> next = rule.advance(now.position, velocity, team.load(lower, j), team.load(upper, j));
+      Motion<V> next = rule.advance(now.position, velocity, team.load(lower, j), team.load(upper, j));
       team.store(x, j, next.position);
       team.store(v, j, next.velocity);
     });

@@ -46,8 +46,8 @@ struct Probe : Swarm<Real> {
   struct CountShare {
     template <class Team>
     SHOAL_INLINE void operator()(const Probe& probe, Team& /*team*/, Member share) const {
-      const Span<std::uint16_t> all = probe.levels;
-      const Span<std::uint32_t> own = probe.share_counts.part(share.index * probe.level_count, probe.level_count);
+      Span<std::uint16_t> all = probe.levels;
+      Span<std::uint32_t> own = probe.share_counts.part(share.index * probe.level_count, probe.level_count);
       const std::int64_t end = all.size() * (share.index + 1) / probe.shares;
       for (std::int64_t k = all.size() * share.index / probe.shares; k < end; ++k) ++own.update(all[k]);
     }

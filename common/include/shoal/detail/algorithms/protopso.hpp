@@ -93,10 +93,10 @@ struct ProtoPso : Particles<Real> {
 
   template <class Team>
   SHOAL_INLINE void start_afresh(Team& team, Member member, int t) const {
-    const Member own = particle(member);
+    Member own = particle(member);
     this->launch(team, own, t);
     const int age = below(team.words(this->stream(own.island, t, new_age), own.index)[0], max_age + 1);
-    const Fitness known = this->fitness[this->slot(member)];
+    Fitness known = this->fitness[this->slot(member)];
     team.once([&] { lives.set(this->slot(own), {known, known.value, 0, age, 1}); });
   }
 
@@ -143,7 +143,7 @@ struct ProtoPso : Particles<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const ProtoPso& pso, Team& team, Member member) const {
       if (pso.flags[pso.slot(member)] == 0) return;
-      const Member parent = pso.particle(member);
+      Member parent = pso.particle(member);
       const int from = pso.slot(parent);
       const int child = pso.slot(member.island, static_cast<int>(pso.parents_up_to[pso.slot(member)]) - 1);
       auto x_changes = team.uniforms(pso.stream(parent.island, t, position_changes), parent.index);
@@ -170,8 +170,8 @@ struct ProtoPso : Particles<Real> {
     SHOAL_INLINE void operator()(const ProtoPso& pso, Team& team, Member pair) const {
       const int live = pso.live(pair.island);
       if (2 * pair.index + 1 >= live) return;
-      const Stream pairing_stream = pso.stream(pair.island, t, pairing);
-      const Permutation shuffle(live, team.words(pairing_stream, 0), team.words(pairing_stream, 1)[0]);
+      Stream pairing_stream = pso.stream(pair.island, t, pairing);
+      Permutation shuffle(live, team.words(pairing_stream, 0), team.words(pairing_stream, 1)[0]);
       const int one = pso.slot(pso.particle({pair.island, shuffle(2 * pair.index)}));
       const int other = pso.slot(pso.particle({pair.island, shuffle(2 * pair.index + 1)}));
       const bool one_is_weak = pso.lives[one].vitality <= 0;
@@ -179,7 +179,7 @@ struct ProtoPso : Particles<Real> {
       const int a = one_is_weak ? one : other;
       const int b = one_is_weak ? other : one;
 
-      const Words draws = team.words(pso.stream(pair.island, t, conjugation), pair.index);
+      Words draws = team.words(pso.stream(pair.island, t, conjugation), pair.index);
       const Real u = uniform<Real>(draws[0]);
       const auto cut = static_cast<Real>(1 + below(draws[1], pso.dim - 1));
       team.for_coordinates([&](int j) {
@@ -240,7 +240,7 @@ struct ProtoPso : Particles<Real> {
     SHOAL_INLINE void operator()(const ProtoPso& pso, Team& team, Member particle) const {
       if (particle.index >= pso.slots_of(particle.island)) return;
       const int at = pso.slot(particle);
-      const Census count = pso.census(particle.island);
+      Census count = pso.census(particle.island);
       const auto free_so_far = static_cast<int>(pso.free_up_to[at]);
       Life life = pso.lives[at];
       if (life.alive == 0) {

@@ -101,7 +101,7 @@ struct Whales : Swarm<Real> {
       return {trial.island, is_offer(pod, trial) ? trial.index - pod.live(trial.island) : trial.index};
     }
     static SHOAL_INLINE Partners partners_of(const Whales& pod, Member whale, Words draws) {
-      const Partners drawn = draw_partners(draws, whale.index, pod.live(whale.island));
+      Partners drawn = draw_partners(draws, whale.index, pod.live(whale.island));
       return by_fitness(drawn, pod.fitness[pod.slot(whale.island, drawn.stronger)],
                         pod.fitness[pod.slot(whale.island, drawn.weaker)]);
     }
@@ -109,17 +109,17 @@ struct Whales : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE int propose(const Whales& pod, Team& team, Trial trial) const {
       const bool offer = is_offer(pod, trial);
-      const Member whale = maker(pod, trial);
-      const Words draws = team.words(pod.stream(whale.island, t, partners), whale.index);
-      const Partners chosen = partners_of(pod, whale, draws);
+      Member whale = maker(pod, trial);
+      Words draws = team.words(pod.stream(whale.island, t, partners), whale.index);
+      Partners chosen = partners_of(pod, whale, draws);
       if (offer) team.once([&] { pod.offers.add(pod.slot(whale.island, chosen.weaker), pod.slot(whale)); });
 
       const int row = pod.point_index(whale, offer ? 2 : 1);
       const Real benefit = benefit_factor<Real>(draws, offer);
-      const Row<Real> y = pod.points[row];
-      const Row<Real> own = pod.position(whale);
-      const Row<Real> weaker = pod.position({whale.island, chosen.weaker});
-      const Row<Real> stronger = pod.position({whale.island, chosen.stronger});
+      Row<Real> y = pod.points[row];
+      Row<Real> own = pod.position(whale);
+      Row<Real> weaker = pod.position({whale.island, chosen.weaker});
+      Row<Real> stronger = pod.position({whale.island, chosen.stronger});
       auto u = team.uniforms(pod.stream(whale.island, t, offer ? offered_step : own_step), whale.index);
       team.for_coordinates([&](int j) {
         const auto x_i = team.load(own, j);
@@ -132,7 +132,7 @@ struct Whales : Swarm<Real> {
 
     template <class Team>
     SHOAL_INLINE void accept(const Whales& pod, Team& team, Trial trial, Fitness found) const {
-      const Span<Fitness> results = is_offer(pod, trial) ? pod.offer_fitness : pod.own_fitness;
+      Span<Fitness> results = is_offer(pod, trial) ? pod.offer_fitness : pod.own_fitness;
       team.once([&] { results.set(pod.slot(maker(pod, trial)), found); });
     }
 
@@ -156,7 +156,7 @@ struct Whales : Swarm<Real> {
       });
       team.once([&] { pod.offers.clear(at); });
       if (!better(found, pod.fitness[at])) return;
-      const Member offering{whale.island, maker - pod.slot(whale.island, 0)};
+      Member offering{whale.island, maker - pod.slot(whale.island, 0)};
       pod.become(team, whale, maker < 0 ? pod.point_index(whale, 1) : pod.point_index(offering, 2), found);
     }
   };
@@ -167,14 +167,13 @@ struct Whales : Swarm<Real> {
 
     template <class Team>
     SHOAL_INLINE int propose(const Whales& pod, Team& team, Trial whale) const {
-      const Manoeuvre<Real> move =
-          draw_manoeuvre(team.words(pod.stream(whale.island, t, manoeuvre), whale.index), elapsed);
+      Manoeuvre<Real> move = draw_manoeuvre(team.words(pod.stream(whale.island, t, manoeuvre), whale.index), elapsed);
       const std::uint32_t other = team.words(pod.stream(whale.island, t, random_whale), whale.index)[0];
-      const Row<Real> centre = move.around_best ? pod.best[whale.island]
-                                                : pod.position({whale.island, below(other, pod.live(whale.island))});
-      const Row<Real> x = pod.position(whale);
+      Row<Real> centre = move.around_best ? pod.best[whale.island]
+                                          : pod.position({whale.island, below(other, pod.live(whale.island))});
+      Row<Real> x = pod.position(whale);
       const int row = pod.point_index(whale, 1);
-      const Row<Real> y = pod.points[row];
+      Row<Real> y = pod.points[row];
       team.for_coordinates([&](int j) {
         const auto moved = move(team.load(x, j), team.load(centre, j));
         team.store(y, j, clamp(moved, team.load(pod.lower(), j), team.load(pod.upper(), j)));
@@ -192,7 +191,7 @@ struct Whales : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const Whales& pod, Team& team, Member whale) const {
       if (!pod.affords(whale.island, whale.index)) return;
-      const Fitness found = pod.own_fitness[pod.slot(whale)];
+      Fitness found = pod.own_fitness[pod.slot(whale)];
       if (pod.greedy && !better(found, pod.fitness[pod.slot(whale)])) return;
       pod.become(team, whale, pod.point_index(whale, 1), found);
     }

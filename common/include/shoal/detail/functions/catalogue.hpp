@@ -24,13 +24,7 @@ SHOAL_INLINE Outcome<V> evaluate_kind(const Catalogue<typename Point::Real>& cat
     SpanCursor<std::int32_t> program{catalogue.integers};
     return {run_formula(program, catalogue.reals, x), V{}};
   }
-
-  // CEC 2008 is the test function integers[0], shifted, plus the last of the reals.
-  const bool biased = catalogue.kind == FunctionKind::cec2008;
-  const FunctionKind kind = biased ? static_cast<FunctionKind>(catalogue.integers[0]) : catalogue.kind;
-  if (!catalogue.shift.empty()) x.shift(catalogue.shift, catalogue.plain_optimum);
-  const V value = test_function(kind, catalogue.reals, x);
-  return {biased ? value + catalogue.reals[catalogue.reals.size() - 1] : value, V{}};
+  return {test_problem(catalogue, x), V{}};
 }
 
 // `noise` is uniform in [0, 1) if the function is noisy. The violation is never NaN.

@@ -10,12 +10,16 @@ namespace shoal::detail::inline SHOAL_TARGET {
 // A block of rows at once: each coordinate is loaded once for all of them, and their sums do not wait for each other.
 template <class V>
 SHOAL_INLINE void rotate_block(Span<RealOf<V>> block, const V* in, int dim, V* out) {
-  V sums[cec2022_block_rows] = {};
+  V sums[cec2022_block_rows];
+  SHOAL_UNROLL
+  for (V& sum : sums) sum = V{};
   for (int j = 0; j < dim; ++j) {
+    SHOAL_UNROLL
     for (int row = 0; row < cec2022_block_rows; ++row) {
-      sums[row] = fma(block[j * cec2022_block_rows + row], in[j], sums[row]);
+      sums[row] = fma(block[std::int64_t{j} * cec2022_block_rows + row], in[j], sums[row]);
     }
   }
+  SHOAL_UNROLL
   for (int row = 0; row < cec2022_block_rows; ++row) out[row] = sums[row];
 }
 
@@ -61,7 +65,7 @@ SHOAL_OUTLINE V cec2022(const Catalogue<typename Point::Real>& catalogue, Point 
     const Real factor = reals.next();
     const Real bias = reals.next();
     const Real decay = reals.next();
-    const Span<Real> shift = reals.next(dim);
+    Span<Real> shift = reals.next(dim);
     V shifted[cec2022_max_dim];
     for (int j = 0; j < dim; ++j) shifted[j] = x(j) - shift[j];
     const V value = fma(factor, cec2022_component(integers, reals, shifted, dim), bias);

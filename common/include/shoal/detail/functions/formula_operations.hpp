@@ -3,23 +3,9 @@
 
 #include <shoal/detail/functions/formula_code.hpp>
 #include <shoal/detail/functions/formula_maths.hpp>
+#include <shoal/detail/kernel/fold.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
-
-// NaN if either is.
-template <class V>
-SHOAL_INLINE V strict_max(V a, V b) {
-  return abs(a) >= V{} ? max(a, b) : a;
-}
-
-// A formula's max over i, for a fold. Commutative to the bit if no term is -0.
-struct Maximum {
-  static constexpr double identity = -__builtin_huge_val();
-  template <class V>
-  SHOAL_INLINE V operator()(V a, V b) const {
-    return strict_max(a, b);
-  }
-};
 
 template <class V>
 SHOAL_INLINE V whole_power(V base, int exponent) {

@@ -156,26 +156,27 @@ SHOAL_INLINE V penalized(const Point& x, PenalizedShape<RealOf<V>> shape) {
   return shape.scale * (valley + end) + splat<V>(100) * walls;
 }
 
-// `constants` has a number for each coordinate, where the function takes any.
+// Whether every coordinate has the same term, with no constant of its own and no use of its index.
+SHOAL_INLINE bool treats_coordinates_alike(FunctionKind kind) {
+  return kind == FunctionKind::sphere || kind == FunctionKind::euclidean || kind == FunctionKind::hgbat ||
+         kind == FunctionKind::rosenbrock || kind == FunctionKind::rastrigin || kind == FunctionKind::ackley ||
+         kind == FunctionKind::schwefel_2_21 || kind == FunctionKind::schwefel_2_22 ||
+         kind == FunctionKind::schwefel_2_26 || kind == FunctionKind::step;
+}
+
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>
-SHOAL_INLINE V test_function(FunctionKind kind, Span<RealOf<V>> constants, const Point& x) {
-  using Real = RealOf<V>;
+SHOAL_INLINE V uniform_test_function(FunctionKind kind, const Point& x) {
   switch (kind) {
     case FunctionKind::sphere:
     case FunctionKind::euclidean: {
       const V squares = sphere(x);
       return kind == FunctionKind::sphere ? squares : sqrt(squares);
     }
-    case FunctionKind::bent_cigar:
-    case FunctionKind::elliptic:
-      return weighted_sphere(x, constants);
     case FunctionKind::hgbat:
       return hgbat(x);
     case FunctionKind::rosenbrock:
       return rosenbrock(x);
-    case FunctionKind::griewank:
-      return griewank(x, constants);
     case FunctionKind::rastrigin:
       return rastrigin(x);
     case FunctionKind::ackley:
@@ -188,6 +189,22 @@ SHOAL_INLINE V test_function(FunctionKind kind, Span<RealOf<V>> constants, const
       return schwefel_2_26(x);
     case FunctionKind::step:
       return step_function(x);
+    default:
+      return V{};
+  }
+}
+
+// `constants` has a number for each coordinate, where the function takes any.
+SHOAL_HOST_OR_DEVICE
+template <class Point, class V = typename Point::Value>
+SHOAL_INLINE V test_function(FunctionKind kind, Span<RealOf<V>> constants, const Point& x) {
+  using Real = RealOf<V>;
+  switch (kind) {
+    case FunctionKind::bent_cigar:
+    case FunctionKind::elliptic:
+      return weighted_sphere(x, constants);
+    case FunctionKind::griewank:
+      return griewank(x, constants);
     case FunctionKind::quartic:
       return quartic(x);
     case FunctionKind::dixon_price:
@@ -198,8 +215,26 @@ SHOAL_INLINE V test_function(FunctionKind kind, Span<RealOf<V>> constants, const
                               ? PenalizedShape<Real>{-1, 0.25, Real(maths::pi) / Real(x.dim()), 10, 1, 0, 10}
                               : PenalizedShape<Real>{1, 1, Real(0.1), 1, 3, 1, 5});
     default:
-      return V{};
+      return uniform_test_function(kind, x);
   }
+}
+
+// CEC 2008 is the test function integers[0], shifted, plus the last of the reals.
+template <class Real>
+SHOAL_INLINE FunctionKind test_kind(const Catalogue<Real>& catalogue) {
+  return catalogue.kind == FunctionKind::cec2008 ? static_cast<FunctionKind>(catalogue.integers[0]) : catalogue.kind;
+}
+
+template <class V>
+SHOAL_INLINE V with_bias(const Catalogue<RealOf<V>>& catalogue, V value) {
+  return catalogue.kind == FunctionKind::cec2008 ? value + catalogue.reals[catalogue.reals.size() - 1] : value;
+}
+
+SHOAL_HOST_OR_DEVICE
+template <class Point, class V = typename Point::Value>
+SHOAL_INLINE V test_problem(const Catalogue<typename Point::Real>& catalogue, Point& x) {
+  if (!catalogue.shift.empty()) x.shift(catalogue.shift, catalogue.plain_optimum);
+  return with_bias(catalogue, test_function(test_kind(catalogue), catalogue.reals, x));
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

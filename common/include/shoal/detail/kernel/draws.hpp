@@ -67,6 +67,7 @@ struct Permutation {
   // X is a Word or a vector of them. Only the low bits count, so a Word need be no wider than the mask.
   template <class Word, class X>
   SHOAL_INLINE X pass(X x) const {
+    SHOAL_UNROLL
     for (const std::uint32_t key : keys.word) {
       x = ((x + static_cast<Word>(key)) * static_cast<Word>(0x9E3779B1U)) & static_cast<Word>(mask);
       x ^= x >> shift;

@@ -66,7 +66,7 @@ struct Evaluating {
     Row<Real> point = search.candidates()[row];
     if (!search.rounded.cells.empty()) {
       row = search.batch_slot(trial);
-      const Row<Real> rounded = search.rounded[row];
+      Row<Real> rounded = search.rounded[row];
       team.for_coordinates([&](int j) {
         const auto x = team.load(point, j);
         const auto whole = nearest_integer(x, team.load(search.box[lowest_integer_row], j),
@@ -84,7 +84,7 @@ struct Evaluating {
   SHOAL_INLINE Real noise(const Search& search, Trial trial) const {
     if (!search.catalogue.noisy) return 0;
     const std::int64_t number = search.islands[trial.island].evaluations + trial.order;
-    const Stream stream = search.Swarm<Real>::stream(trial.island, static_cast<int>(number >> 32), noise_purpose);
+    Stream stream = search.Swarm<Real>::stream(trial.island, static_cast<int>(number >> 32), noise_purpose);
     return uniform<Real>(block_of(stream, static_cast<std::uint32_t>(number))[0]);
   }
 
@@ -101,7 +101,7 @@ struct Evaluating {
       team.once([&] { search.outcomes.set(search.batch_slot(trial), outcome); });
       return;
     }
-    const Fitness fitness = fitness_of(outcome.value * search.sign, outcome.violation);
+    Fitness fitness = fitness_of(outcome.value * search.sign, outcome.violation);
     if (!search.seen.empty()) {
       const std::int64_t place =
           search.islands[trial.island].evaluations + trial.order - search.seen_from[trial.island];
@@ -115,9 +115,9 @@ struct Evaluating {
   SHOAL_INLINE void operator()(const Search& search, Team& team, Member member) const {
     for (Trial trial = first(search, member); trial.order >= 0; trial = after(search, trial)) {
       if (!admit(search, team, trial)) return;
-      const Fitness outcome = part == Part::accept
-                                  ? collect(search, team, trial)
-                                  : team.evaluate(search.catalogue, propose(search, team, trial), noise(search, trial));
+      Fitness outcome = part == Part::accept
+                            ? collect(search, team, trial)
+                            : team.evaluate(search.catalogue, propose(search, team, trial), noise(search, trial));
       conclude(search, team, trial, outcome);
     }
   }

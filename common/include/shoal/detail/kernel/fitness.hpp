@@ -17,8 +17,8 @@ SHOAL_INLINE Fitness fitness_of(double value, double violation) {
 SHOAL_INLINE Fitness worst_fitness() { return {infinity<double>(), infinity<double>()}; }
 
 SHOAL_INLINE bool better(const Fitness& a, const Fitness& b) {
-  if (a.violation != b.violation) return a.violation < b.violation;
-  return a.violation < infinity<double>() && a.value < b.value;
+  if (a.violation < b.violation) return true;
+  return a.value < b.value && a.violation <= b.violation && a.violation < infinity<double>();
 }
 
 // The total order that every arg-min and ranking uses.

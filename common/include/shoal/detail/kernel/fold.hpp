@@ -36,6 +36,27 @@ struct Largest {
   }
 };
 
+// NaN if either is.
+template <class V>
+SHOAL_INLINE V strict_max(V a, V b) {
+  return abs(a) >= V{} ? max(a, b) : a;
+}
+
+// For terms of any sign. Commutative to the bit if no term is -0.
+struct Maximum {
+  static constexpr double identity = -__builtin_huge_val();
+  template <class V>
+  SHOAL_INLINE V operator()(V a, V b) const {
+    return strict_max(a, b);
+  }
+};
+
+// Calls use(operation) for a shoal::Combination.
+template <class Use>
+double with_operation(int combination, Use use) {
+  return combination == 0 ? use(Add{}) : (combination == 1 ? use(Multiply{}) : use(Maximum{}));
+}
+
 // Combines term(0), ..., term(count - 1) from left to right, starting from the identity.
 SHOAL_HOST_OR_DEVICE
 template <class V, class Operation, class Term>
@@ -45,6 +66,16 @@ SHOAL_INLINE V fold_in_line(int count, Operation combine, Term term) {
   return result;
 }
 
+// The partial results' meeting. It is the same for every function, so it is compiled once.
+template <class Partials, class Operation>
+SHOAL_OUTLINE auto join_partials(Partials partial, Operation combine) {
+  const auto four = [&](int l) {
+    return combine(combine(partial[l], partial[l + 16]), combine(partial[l + 8], partial[l + 24]));
+  };
+  return combine(combine(combine(four(0), four(4)), combine(four(2), four(6))),
+                 combine(combine(four(1), four(5)), combine(four(3), four(7))));
+}
+
 // The one order, on one thread.
 SHOAL_HOST_OR_DEVICE
 template <class V, class Operation, class Term>
@@ -52,11 +83,11 @@ SHOAL_INLINE V fold_alone(int count, Operation combine, Term term) {
   if (count <= fold_width) return fold_in_line<V>(count, combine, term);
   V partial[fold_width];
   for (V& value : partial) value = splat<V>(Operation::identity);
-  for (int j = 0; j < count; ++j) partial[j & (fold_width - 1)] = combine(partial[j & (fold_width - 1)], term(j));
-  for (int half = fold_width / 2; half > 0; half /= 2) {
-    for (int l = 0; l < half; ++l) partial[l] = combine(partial[l], partial[l + half]);
+  for (int first = 0; first < count; first += fold_width) {
+    for (int l = 0, end = min(+fold_width, count - first); l < end; ++l)
+      partial[l] = combine(partial[l], term(first + l));
   }
-  return partial[0];
+  return join_partials(+partial, combine);
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -82,6 +82,8 @@ SHOAL_INLINE double floor(double x) { return __builtin_floor(x); }
 SHOAL_INLINE float floor(float x) { return __builtin_floorf(x); }
 SHOAL_INLINE double round_even(double x) { return __builtin_rint(x); }
 SHOAL_INLINE float round_even(float x) { return __builtin_rintf(x); }
+SHOAL_INLINE double abs(double x) { return __builtin_fabs(x); }
+SHOAL_INLINE float abs(float x) { return __builtin_fabsf(x); }
 SHOAL_INLINE bool any(bool condition) { return condition; }
 
 // a * b + c with one rounding. Any of the three may be a plain number.

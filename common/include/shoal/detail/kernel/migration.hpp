@@ -10,7 +10,7 @@ namespace shoal::detail::inline SHOAL_TARGET {
 struct Emigrate {
   template <class Search, class Team>
   SHOAL_INLINE void operator()(const Search& search, Team& team, Member item) const {
-    const Member winner{item.island, search.winners[item.island]};
+    Member winner{item.island, search.winners[item.island]};
     const int sender = search.first_island + item.island;
     copy_row(team, search.position(winner), search.emigrants[sender]);
     team.once([&] { search.emigrant_fitness.set(sender, search.fitness[search.slot(winner)]); });
@@ -42,8 +42,8 @@ struct Immigrate {
     const int place = search.live(item.island) - 1 - item.index;
     const int sender = sender_of(search, item.island, item.index);
     if (place < 1 || sender < 0) return;
-    const Member member{item.island, search.order[search.slot(item.island, place)]};
-    const Fitness offer = search.emigrant_fitness[sender];
+    Member member{item.island, search.order[search.slot(item.island, place)]};
+    Fitness offer = search.emigrant_fitness[sender];
     if (!better(offer, search.fitness[search.slot(member)])) return;
     team.once([&] { search.fitness.set(search.slot(member), offer); });
     copy_row(team, search.emigrants[sender], search.position(member));

@@ -35,12 +35,12 @@ SHOAL_INLINE Key round_key(Key key, std::uint32_t round) {
 
 SHOAL_INLINE Words philox(Words counter, Key key) {
   for (int round = 0; round < philox_rounds; ++round) {
-    const Key mix = round_key(key, round);
+    Key mix = round_key(key, round);
     const std::uint64_t product_0 = std::uint64_t{philox_factor_0} * counter[0];
     const std::uint64_t product_2 = std::uint64_t{philox_factor_2} * counter[2];
-    counter = {{static_cast<std::uint32_t>(product_2 >> 32) ^ counter[1] ^ mix.low, static_cast<std::uint32_t>(product_2),
-                static_cast<std::uint32_t>(product_0 >> 32) ^ counter[3] ^ mix.high,
-                static_cast<std::uint32_t>(product_0)}};
+    counter = {
+        {static_cast<std::uint32_t>(product_2 >> 32) ^ counter[1] ^ mix.low, static_cast<std::uint32_t>(product_2),
+         static_cast<std::uint32_t>(product_0 >> 32) ^ counter[3] ^ mix.high, static_cast<std::uint32_t>(product_0)}};
   }
   return counter;
 }

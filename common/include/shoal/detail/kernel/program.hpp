@@ -16,7 +16,7 @@ struct FirstPopulation : SingleTrials {
   template <class Search, class Team>
   SHOAL_INLINE int propose(const Search& search, Team& team, Trial trial) const {
     const int row = search.enrol(team, trial);
-    const auto point = search.candidates()[row];
+    auto point = search.candidates()[row];
     const std::int64_t guess = std::int64_t{trial.index} * search.all_islands + search.first_island + trial.island;
     if (guess < search.guess_count) {
       copy_row(team, search.guesses[guess], point);

@@ -50,7 +50,7 @@ struct Settle {
 
   template <class Search, class Team>
   SHOAL_INLINE void operator()(const Search& search, Team& team, Member item) const {
-    const Member winner{item.island, search.winners[item.island]};
+    Member winner{item.island, search.winners[item.island]};
     keep_if_best(search, team, item.island, search.fitness[search.slot(winner)], search.position(winner));
     team.once([&] {
       spend(search, item.island, count_of(search.islands[item.island], spent));
@@ -95,6 +95,9 @@ class Steps {
     }
     ++phase_;
   }
+
+  // False if the objective's values come from outside, so that evaluate() is the only way to them.
+  SHOAL_INLINE bool in_place() const { return cut_.part == Part::whole; }
 
   // Into search.winners.
   SHOAL_HOST_OR_DEVICE

@@ -104,8 +104,8 @@ SHOAL_INLINE V point_in(V lower, V upper, V u) {
 // Makes `row` a uniform point of the box.
 template <class Real, class Team>
 SHOAL_INLINE void scatter(const Swarm<Real>& swarm, Team& team, const Stream& stream, int index, const Row<Real>& row) {
-  const Row<Real> lower = swarm.lower();
-  const Row<Real> upper = swarm.upper();
+  Row<Real> lower = swarm.lower();
+  Row<Real> upper = swarm.upper();
   auto u = team.uniforms(stream, index);
   team.for_coordinates([&](int j) { team.store(row, j, point_in(team.load(lower, j), team.load(upper, j), u(j))); });
 }

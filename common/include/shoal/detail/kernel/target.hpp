@@ -2,6 +2,8 @@
 // for the GPU and for the emulator. Each compilation names itself in SHOAL_TARGET and gets its own namespace, so that
 // the linker never merges, say, an AVX-512 copy of an inline function into the portable path. For the same reason
 // kernel code calls no inline function of the standard library.
+//
+// Local structs in kernel code are not const: g++ 12 keeps a const one in memory, and stalls on reading it back.
 #pragma once
 
 #include <cstddef>
@@ -25,6 +27,13 @@
 
 #define SHOAL_INLINE SHOAL_HD inline __attribute__((always_inline))
 #define SHOAL_OUTLINE SHOAL_HD __attribute__((noinline))
+
+// Before a short loop of fixed length whose values should stay in registers. nvcc unrolls those by itself.
+#ifdef __NVCC__
+#define SHOAL_UNROLL
+#else
+#define SHOAL_UNROLL _Pragma("GCC unroll 16")
+#endif
 
 // Before a template that runs on the host with host-only arguments and on the device with device-only ones.
 #ifdef __NVCC__

@@ -14,40 +14,11 @@
 #pragma once
 
 #include <shoal/detail/functions/catalogue.hpp>
+#include <shoal/detail/functions/row_point.hpp>
 #include <shoal/detail/kernel/fold.hpp>
 #include <shoal/detail/kernel/swarm.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
-
-// A row as one thread's argument of a function (functions/catalogue_data.hpp).
-template <class Precision>
-class RowPoint {
- public:
-  using Real = Precision;
-  using Value = Real;
-  static constexpr bool may_be_short = true;
-
-  SHOAL_INLINE RowPoint(const Row<Real>& row, int dim) : row_(row), dim_(dim) {}
-
-  SHOAL_INLINE int dim() const { return dim_; }
-  SHOAL_INLINE Real operator()(int j) const {
-    return offset_.empty() ? row_.get(j) : (row_.get(j) - offset_[j]) + plain_optimum_[j];
-  }
-  SHOAL_INLINE void shift(const Span<Real>& offset, const Span<Real>& plain_optimum) {
-    offset_ = offset;
-    plain_optimum_ = plain_optimum;
-  }
-  template <class Operation, class Term>
-  SHOAL_INLINE Real fold(int count, Operation combine, Term term) const {
-    return fold_alone<Real>(count, combine, term);
-  }
-
- private:
-  Row<Real> row_;
-  int dim_;
-  Span<Real> offset_;
-  Span<Real> plain_optimum_;
-};
 
 // Works with any layout. On a GPU, column-major matrices make neighbouring threads' accesses coalesce.
 template <class Real>
@@ -103,7 +74,7 @@ class ThreadTeam {
   }
 
   SHOAL_INLINE Fitness evaluate(const Catalogue<Real>& catalogue, const Row<Real>& row, Real noise) const {
-    const Outcome<Real> outcome = evaluate_catalogue(catalogue, RowPoint<Real>(row, dim_), noise);
+    Outcome<Real> outcome = evaluate_catalogue(catalogue, RowPoint<Real>(row, dim_), noise);
     return {outcome.violation, outcome.value};
   }
 
@@ -114,7 +85,7 @@ class ThreadTeam {
 // Item number `item` of a flat launch over islands x width, for back ends that give each item a thread.
 template <class Search, class Rule>
 SHOAL_INLINE void run_item(const Search& search, const Rule& rule, Extent extent, int width, std::int64_t item) {
-  const Member member{static_cast<int>(item / width), static_cast<int>(item % width)};
+  Member member{static_cast<int>(item / width), static_cast<int>(item % width)};
   if (member.index >= count_of(search.islands[member.island], extent)) return;
   ThreadTeam<typename Search::Real> team(search.dim);
   rule(search, team, member);

@@ -32,6 +32,19 @@ using Integers = Vector<long long>;
 SHOAL_INLINE Doubles fused(Doubles a, Doubles b, Doubles c) { return SHOAL_X86(fmadd_pd)(a, b, c); }
 SHOAL_INLINE Floats fused(Floats a, Floats b, Floats c) { return SHOAL_X86(fmadd_ps)(a, b, c); }
 
+template <int selector>
+SHOAL_INLINE Floats pick_floats(Floats a, Floats b) {
+#ifdef SHOAL_SIMULATE_AVX512  // SIMDe 0.7 lacks this one
+  Floats picked{};
+  for (int k = 0; k < 16; ++k) picked[k] = (k % 4 < 2 ? a : b)[k / 4 * 4 + (selector >> k % 4 * 2 & 3)];
+  return picked;
+#elif SHOAL_VECTOR_BYTES == 64
+  return _mm512_maskz_shuffle_ps(0xFFFF, a, b, selector);
+#else
+  return _mm256_shuffle_ps(a, b, selector);
+#endif
+}
+
 #if SHOAL_VECTOR_BYTES == 64
 // The masked forms, with every lane on, are the same instructions. g++ 12 warns wrongly about the plain ones.
 inline constexpr int down = 0x09;
