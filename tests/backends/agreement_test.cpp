@@ -60,7 +60,7 @@ void check_primitives(const Place& place) {
     }
   }
 
-  std::vector<std::uint16_t> levels(30'011);
+  std::vector<std::uint16_t> levels(70'011);
   std::vector<std::int64_t> counts(256);
   for (std::size_t k = 0; k < levels.size(); ++k) ++counts[levels[k] = k * k % 251];
   CHECK(detail::histogram(levels, 256, place) == counts);

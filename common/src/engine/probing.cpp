@@ -151,9 +151,10 @@ Placement Primitives::placement() const { return parts_->player.backend().placem
 
 std::vector<std::int64_t> histogram(std::span<const std::uint16_t> levels, int level_count, const Place& place) {
   constexpr std::int64_t most_counters = 1 << 22;
-  constexpr std::int64_t least_share = 1 << 12;
+  constexpr std::int64_t least_share = 1 << 15;
+  const int sets = level_count <= 256 ? 4 : 1;
   const std::int64_t worth = std::ssize(levels) / std::max<std::int64_t>(least_share, 4 * level_count);
-  const auto shares = static_cast<int>(std::clamp<std::int64_t>(worth, 1, most_counters / level_count));
+  const auto shares = static_cast<int>(std::clamp<std::int64_t>(worth, 1, most_counters / level_count / sets));
 
   Problem problem;
   problem.bounds = Bounds::cube(1, 0, 0);
@@ -162,8 +163,9 @@ std::vector<std::int64_t> histogram(std::span<const std::uint16_t> levels, int l
     return bind_probe<double>(problem, plan, host, workspace, [&](Probe<double>& probe, Setup<double>& setup) {
       probe.level_count = level_count;
       probe.shares = shares;
+      probe.sets = sets;
       setup.scratch(probe.levels, "levels", std::ssize(levels));
-      setup.zeroed(probe.share_counts, "share_counts", std::int64_t{shares} * level_count);
+      setup.zeroed(probe.share_counts, "share_counts", std::int64_t{shares} * sets * level_count);
       setup.scratch(probe.counts, "counts", level_count);
     });
   });

@@ -19,6 +19,7 @@ struct Probe : Swarm<Real> {
   Span<std::uint16_t> levels;
   int level_count = 0;
   int shares = 0;
+  int sets = 1;  // of counters in each share, 1 or 4: a run of one level need not wait on one counter
   Span<std::uint32_t> share_counts;
   Span<std::int64_t> counts;
 
@@ -46,10 +47,17 @@ struct Probe : Swarm<Real> {
   struct CountShare {
     template <class Team>
     SHOAL_INLINE void operator()(const Probe& probe, Team& /*team*/, Member share) const {
+      const int cells = probe.sets * probe.level_count;
+      const int step = probe.sets == 1 ? 0 : probe.level_count;
       Span<std::uint16_t> all = probe.levels;
-      Span<std::uint32_t> own = probe.share_counts.part(share.index * probe.level_count, probe.level_count);
+      Span<std::uint32_t> own = probe.share_counts.part(share.index * cells, cells);
       const std::int64_t end = all.size() * (share.index + 1) / probe.shares;
-      for (std::int64_t k = all.size() * share.index / probe.shares; k < end; ++k) ++own.update(all[k]);
+      std::int64_t k = all.size() * share.index / probe.shares;
+      for (; k + 4 <= end; k += 4) {
+        SHOAL_UNROLL
+        for (int set = 0; set < 4; ++set) ++own.update(std::int64_t{set} * step + all[k + set]);
+      }
+      for (; k < end; ++k) ++own.update(all[k]);
     }
   };
 
@@ -57,7 +65,7 @@ struct Probe : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const Probe& probe, Team& /*team*/, Member level) const {
       std::int64_t total = 0;
-      for (int share = 0; share < probe.shares; ++share) {
+      for (int share = 0; share < probe.shares * probe.sets; ++share) {
         total += probe.share_counts[share * probe.level_count + level.index];
       }
       probe.counts.set(level.index, total);
