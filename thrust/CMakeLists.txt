@@ -46,4 +46,8 @@ target_include_directories(shoal_thrust_cpu SYSTEM PRIVATE "${SHOAL_THRUST_INCLU
 target_compile_definitions(shoal_thrust_cpu PRIVATE
   THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP THRUST_WRAPPED_NAMESPACE=shoal_thrust_cpu)
 target_compile_options(shoal_thrust_cpu PRIVATE $<$<CONFIG:Release>:-O2>)
+if(SHOAL_SANITIZE)
+  # Thrust's device_reference picks its system by a reference to a null pointer, which it never follows.
+  target_compile_options(shoal_thrust_cpu PRIVATE -fno-sanitize=null)
+endif()
 shoal_register_backend(thrust cpu thrust_cpu_backend "yes: Thrust ${major}.${minor}, OpenMP system")

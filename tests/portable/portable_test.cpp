@@ -6,6 +6,8 @@
 #include <future>
 #include <random>
 #include <thread>
+#include <tuple>
+#include <utility>
 
 #ifdef _OPENMP
 #include <omp.h>
@@ -56,7 +58,7 @@ void check_large_primitives(const Place& place) {
         keys[k] = detail::fitness_of(flaw == 3 ? NAN : value, flaw);
         values[k] = static_cast<std::int64_t>(random());
       }
-      const auto results = [&, count = count, islands = islands](const Place& where) {
+      const auto results = [&](const Place& where) {
         detail::Primitives primitives(problem, where, Precision::f64, count, islands);
         primitives.set_fitness(keys);
         primitives.set_values(values);
