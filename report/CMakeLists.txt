@@ -25,6 +25,7 @@ add_library(shoal_report STATIC
   src/report.cpp
   src/scale.cpp
   src/setting.cpp
+  src/speed_answer.cpp
   src/statistics.cpp
   src/store.cpp
   src/stored_json.cpp

@@ -4,6 +4,7 @@
 #include <shoal/detail/report/wording.hpp>
 #include <shoal/detail/text.hpp>
 
+#include "comparisons.hpp"
 #include "draft.hpp"
 
 namespace shoal::detail::study {
@@ -19,7 +20,7 @@ void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps) {
       const std::int64_t runs = stored[{study.machine, study.name, experiment.name}];
       if (runs < experiment.expected_runs) {
         gaps.push_back({named(study.name + " (" + experiment.name + ")"),
-                        runs == 0 ? "The experiment was not run."
+                        runs == 0 ? "Not run."
                                   : "Only " + grouped(runs) + " of " + counted(experiment.expected_runs, "run") +
                                         " are stored. The same command goes on from there."});
       }
@@ -28,13 +29,13 @@ void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps) {
     }
     if (!reduced.empty()) {
       gaps.push_back({named(study.name + " (" + joined(reduced) + ")"),
-                      "These ran at a reduced scale, with fewer cases or runs than --full has."});
+                      "Run at a reduced scale, with fewer cases or runs than --full has."});
     }
   }
 }
 
-// One row for each reason.
-Table gaps_table(const std::vector<Omission>& gaps) {
+// One point for each reason.
+PointList gaps_list(const std::vector<Omission>& gaps) {
   std::vector<std::string> reasons;
   std::map<std::string, std::vector<std::string>> subjects;
   for (const Omission& gap : gaps) {
@@ -42,9 +43,9 @@ Table gaps_table(const std::vector<Omission>& gaps) {
     if (known.empty()) reasons.push_back(gap.why);
     if (std::ranges::find(known, gap.what) == known.end()) known.push_back(gap.what);
   }
-  Table table{"", {"What", "Why"}, 2};
-  for (const std::string& reason : reasons) table.rows.push_back({joined(subjects[reason], "; "), reason});
-  return table;
+  PointList list;
+  for (const std::string& reason : reasons) list.points.push_back({joined(subjects[reason], "; ") + ".", reason});
+  return list;
 }
 
 Table machine_table(const Machine& machine, const Results& results) {
@@ -92,15 +93,19 @@ Section gaps_section(const Analysis& analysis, Findings& findings) {
   if (any_run([](const RunRecord& run) { return run.result.device == Device::emulated; })) {
     text += "CUDA kernels ran in an emulator on the CPU, which checks their results and says nothing of their speed. ";
   }
-  Table table = gaps_table(gaps);
-  if (table.rows.empty()) return {"Not measured", {Paragraph{text + "Nothing that the studies ask for is missing."}}};
+  PointList list = gaps_list(gaps);
+  if (list.points.empty()) return {"Not measured", {Paragraph{text + "Nothing that the studies ask for is missing."}}};
   findings.points.push_back({"Not measured.", text + "The section of that name lists " +
-                                                  counted(std::ssize(table.rows), "gap") + ", with reasons."});
-  return {"Not measured", {std::move(table)}};
+                                                  counted(std::ssize(list.points), "gap") + ", with reasons."});
+  return {"Not measured", {std::move(list)}};
 }
 
 Section method_section(const Analysis& analysis) {
   Section section{"Machines and method"};
+  for (const StudyRecord* study : distinct_studies(analysis.results)) {
+    if (!study->paper.empty() || (study->title == study->name && study->description.empty())) continue;
+    section.add_text("The study " + study->name + ": " + study->title + ". " + study->description);
+  }
   section.add(PointList{{
       {"Timed runs",
        "run one at a time. Each back end is warmed up on a case; then the back ends take turns, in an order "

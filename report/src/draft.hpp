@@ -35,6 +35,7 @@ struct Findings {
   std::vector<Omission> gaps;
 };
 
+void add_speed_answer(const Analysis& analysis, Findings& findings);
 Section time_section(const Analysis& analysis, Findings& findings);
 void add_benchmarks(const Analysis& analysis, Section& section, Findings& findings);
 Section portability_section(const Analysis& analysis, Findings& findings);

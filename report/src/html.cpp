@@ -35,7 +35,7 @@ table{border-collapse:collapse;font-size:.86em;font-variant-numeric:tabular-nums
 th,td{padding:4px 10px;border-bottom:1px solid var(--rule);text-align:right;vertical-align:top}
 th{vertical-align:bottom;border-bottom-color:var(--soft)}td{white-space:nowrap}
 .words{text-align:left;white-space:normal}.long{min-width:12em}.longer{min-width:16em;overflow-wrap:anywhere}
-td small{display:block;font-size:.9em}
+td small{display:block;white-space:nowrap;font-size:.9em}
 .good{background:var(--good);font-weight:600}.good small{font-weight:400}.bad{background:var(--bad)}
 details{margin:10px 0}summary{cursor:pointer;color:var(--accent)}
 @media print{body{font-size:10pt;max-width:none;padding:0;print-color-adjust:exact}nav{display:none}

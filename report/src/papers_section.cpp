@@ -70,11 +70,10 @@ Table figures_table(std::string caption, const Comparisons& comparisons, const C
     const auto ours = [&](double value) { return comparison.verdict ? Cell(rounded(value, digits)) : absent_cell(); };
     const Tone tone = !comparison.verdict ? Tone::absent : comparison.passes() ? Tone::plain : Tone::bad;
     table.rows.push_back(
-        {published.source,
+        {Cell(published.source, published.confirmed ? "confirmed figure" : ""),
          describe(only(published.setting, keys)) + (published.measure == "best_value" ? "" : ": " + published.measure),
-         Cell(comparison.verdict_text(), published.confirmed ? "prototype reproduced it" : "", tone),
-         rounded(published.mean, digits), ours(mean(comparison.ours)), ours(median(comparison.ours)),
-         grouped(std::ssize(comparison.ours))});
+         Cell(comparison.verdict_text(), "", tone), rounded(published.mean, digits), ours(mean(comparison.ours)),
+         ours(median(comparison.ours)), grouped(std::ssize(comparison.ours))});
   }
   return table;
 }

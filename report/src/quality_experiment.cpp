@@ -232,7 +232,9 @@ void add_ranking(const QualityExperiment& experiment, Section& section) {
   const std::optional<Ranking> ranking = rank_methods(experiment.methods, tasks);
   if (!ranking) {
     if (experiment.methods.size() > 1) {
-      section.add_text("Nothing is ranked here: ranks are given only on shifted problems that every method ran.");
+      section.add_text(
+          "Nothing is ranked here: ranks are given only on shifted problems that every method ran. A study file can "
+          "declare that a formula's optimum is off_centre.");
     }
     return;
   }

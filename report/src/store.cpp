@@ -8,6 +8,7 @@
 #include <cerrno>
 
 #include <shoal/detail/report/files.hpp>
+#include <shoal/detail/report/wording.hpp>
 
 namespace shoal::detail::study {
 namespace {
@@ -19,6 +20,8 @@ std::string last_error() { return std::generic_category().message(errno); }
 [[noreturn]] void refuse_file(const fs::path& path, const std::string& reason) {
   throw InvalidInput("cannot read '" + path.string() + "': " + reason);
 }
+
+bool is_json(const fs::path& path) { return slug(path.extension().string()) == "json"; }
 
 void read_runs(const fs::path& path, Results& results) {
   const std::string text = read_utf8_file(path);
@@ -83,7 +86,7 @@ void add_benchmarks_beside(const fs::path& folder, Results& results) {
   std::error_code problem;
   for (const fs::directory_entry& entry : fs::directory_iterator(folder, problem)) {
     const fs::path& path = entry.path();
-    if (path.extension() == ".json" && path.filename() != context_file_name) paths.push_back(path);
+    if (is_json(path) && path.filename() != context_file_name) paths.push_back(path);
   }
   std::ranges::sort(paths);
   const std::string machine = results.machines.size() == 1 ? results.machines.front().label : "";
@@ -107,7 +110,7 @@ Results read_source(const fs::path& source) {
     if (results.studies.empty() && results.benchmark_files.empty()) {
       refuse_file(source, std::string("it holds no ") + runs_file_name + " and no Google Benchmark JSON");
     }
-  } else if (auto file = source.extension() == ".json" ? read_benchmarks(source, "") : std::nullopt) {
+  } else if (auto file = is_json(source) ? read_benchmarks(source, "") : std::nullopt) {
     results.benchmark_files.push_back(std::move(*file));
   } else {
     refuse_file(source, "name a study's folder, or a .json file that Google Benchmark wrote");

@@ -26,6 +26,8 @@ TimedCase summarise(const Setting& setting, const Repeats& repeats) {
 
 }  // namespace
 
+std::string size_text(double size) { return grouped(static_cast<std::int64_t>(std::min(size, 1e18))); }
+
 std::size_t place_of_backend(const std::string& name) {
   constexpr std::array<std::string_view, 5> order{"seq", "openmp", "cuda_raw", "thrust", "kokkos"};
   return std::ranges::find(order, name) - order.begin();

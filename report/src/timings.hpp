@@ -68,6 +68,8 @@ std::map<double, double> speedup_by_size(const std::vector<TimedCase>& cases, co
 // The least size from which every speed-up is a clear gain.
 std::optional<double> break_even(const std::map<double, double>& speedups);
 
+std::string size_text(double size);
+
 // The order of the documentation, for back ends; others come last.
 std::size_t place_of_backend(const std::string& name);
 

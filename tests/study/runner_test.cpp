@@ -85,7 +85,7 @@ TEST_CASE("a study can be run by parts, stopped and enlarged, and repeats nothin
   Bench bench;
   bench.options.only = {"second"};
   CHECK(bench.run(two_experiments).runs.size() == 2);
-  CHECK_THAT(bench.report(), contains("| s (first) | The experiment was not run. |"));
+  CHECK_THAT(bench.report(), contains("**s (first).** Not run."));
 
   bench.options.only = {};
   bench.options.jobs = 1;
@@ -183,7 +183,7 @@ runs = 1
   CHECK(run_of("hill").result.evaluations_to.at(5).has_value());
   CHECK(run_of("table").measures.at("test_error_percent") == 0);
   CHECK_THAT(run_of("image").result.best_value, Catch::Matchers::WithinAbs(-95.0 * 95, 1e-6));
-  CHECK_THAT(bench.report(), contains("| The problem lost | Its file was not found"));
+  CHECK_THAT(bench.report(), contains("**The problem lost.** Its file was not found"));
 }
 
 constexpr const char* protocol_study = R"([[experiment]]

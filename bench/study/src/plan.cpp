@@ -89,12 +89,10 @@ class Planner {
       if ((name != "all" && name != backend.name) || (!device.empty() && device != to_string(backend.device))) continue;
       known = true;
       if (emulated && device.empty() && planned_.experiment->kind != ExperimentKind::agreement) continue;
-      const std::string label = backend.name + (emulated                        ? " in the emulator"
-                                                : backend.device == Device::gpu ? " on a GPU"
-                                                                                : "");
+      const char* where = emulated ? " in the emulator" : backend.device == Device::gpu ? " on a GPU" : " on the CPU";
 
       if (!backend.usable) {
-        planned_.omit(label, backend.detail);
+        planned_.omit(backend.name + where, backend.detail);
         continue;
       }
       for (const int threads : thread_counts(backend.threaded ? one.threads : 0, options_.machine.threads)) {
