@@ -1,28 +1,29 @@
 #include "harness.hpp"
 
-#include <atomic>
 #include <stdexcept>
 
 namespace shoal::bench {
 namespace {
 
-std::atomic<bool> failed = false;
+std::map<std::string, std::string> causes_of_failure;
 
 }  // namespace
 
-benchmark::internal::Benchmark* add_benchmark(const std::string& name, std::function<void(benchmark::State&)> body) {
-  const auto guarded = [body = std::move(body)](benchmark::State& state) {
+benchmark::internal::Benchmark* add_benchmark(const std::string& name, std::function<void(benchmark::State&)> body,
+                                              Clock clock) {
+  const auto guarded = [name, body = std::move(body)](benchmark::State& state) {
     try {
       body(state);
     } catch (const std::exception& error) {
-      failed = true;
+      causes_of_failure[name] = error.what();
       state.SkipWithError(error.what());
     }
   };
-  return benchmark::RegisterBenchmark(name.c_str(), guarded)->UseRealTime()->Unit(benchmark::kMicrosecond);
+  auto* added = benchmark::RegisterBenchmark(name.c_str(), guarded)->Unit(benchmark::kMicrosecond);
+  return clock == Clock::real ? added->UseRealTime() : added->UseManualTime();
 }
 
-bool any_benchmark_failed() { return failed; }
+const std::map<std::string, std::string>& failures() { return causes_of_failure; }
 
 void require(bool holds, const char* expectation) {
   if (!holds) throw std::runtime_error(std::string("wrong answer: expected ") + expectation);

@@ -1,21 +1,25 @@
-// What all benchmarks share: real time, the counters' names, and failing on a wrong answer.
+// What all benchmarks share: real time, and failing on a wrong answer.
 #pragma once
 
 #include <functional>
+#include <map>
 #include <string>
 
 #include <benchmark/benchmark.h>
+
+#include "names.hpp"
 
 namespace shoal::bench {
 
 struct Workload;
 
-inline constexpr const char* evaluation_rate = "evaluations_per_second";
-inline constexpr const char* byte_rate = "bytes_per_second";
+enum class Clock { real, manual };
 
 // An exception from `body` fails the benchmark, and the program.
-benchmark::internal::Benchmark* add_benchmark(const std::string& name, std::function<void(benchmark::State&)> body);
-bool any_benchmark_failed();
+benchmark::internal::Benchmark* add_benchmark(const std::string& name, std::function<void(benchmark::State&)> body,
+                                              Clock clock = Clock::real);
+// The cause, by the name of each benchmark that has failed in any repetition.
+const std::map<std::string, std::string>& failures();
 
 // Throws unless the answer is right.
 void require(bool holds, const char* expectation);
@@ -27,5 +31,7 @@ void add_run_benchmarks();
 void add_pagmo_benchmarks(const Workload& workload);
 void add_primitive_benchmarks();
 void add_stream_benchmarks();
+void add_command_benchmarks(const std::string& command);
+void add_evosax_benchmarks(const std::string& python);
 
 }  // namespace shoal::bench

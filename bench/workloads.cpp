@@ -1,69 +1,125 @@
 #include "workloads.hpp"
 
+#include <algorithm>
+#include <bit>
+#include <cmath>
+
 #include <shoal/listing.hpp>
+#include <shoal/run.hpp>
+
+#include "harness.hpp"
 
 namespace shoal::bench {
+namespace {
 
-const std::vector<Workload>& workloads() {
-  constexpr bool pagmo = true;
-  static const std::vector<Workload> table{
-      // algorithm, problem, D, N, iterations
-      {"pso", "rastrigin", 30, 128, 500, pagmo},
-      {"pso", "rastrigin", 100, 128, 500, pagmo},
-      {"pso", "rastrigin", 1000, 1000, 50, pagmo},
-      {"pso", "rosenbrock", 30, 128, 500, pagmo},
-      {"pso", "rosenbrock", 100, 128, 500, pagmo},
-      {"pso", "rosenbrock", 1000, 1000, 50, pagmo},
+// The sphere, after some microseconds of arithmetic. One point in eight takes sixteen times as long.
+double uneven_sphere(std::span<const double> x) {
+  double sum = 0;
+  for (const double coordinate : x) sum += coordinate * coordinate;
+  const int steps = std::bit_cast<std::uint64_t>(sum) % 8 == 0 ? 32'000 : 2000;
+  double root = sum;
+  for (int step = 0; step < steps; ++step) root = std::sqrt(root + step);
+  benchmark::DoNotOptimize(root);
+  return sum;
+}
 
-      {"abc", "rastrigin", 30, 60, 500, pagmo},
-      {"abc", "rastrigin", 100, 60, 500, pagmo},
-      {"abc", "rastrigin", 1000, 60, 500, pagmo},
-      {"abc", "rosenbrock", 30, 60, 500, pagmo},
-      {"abc", "rosenbrock", 100, 60, 500, pagmo},
-      {"abc", "rosenbrock", 1000, 60, 500, pagmo},
+const char* variant_suffix(Group group) {
+  switch (group) {
+    case Group::incremental:
+      return ":incremental";
+    case Group::small_dim:
+      return ":small-d";
+    case Group::islands:
+      return ":islands";
+    case Group::growth:
+      return ":steady";
+    default:
+      return "";
+  }
+}
 
-      // Bound by arithmetic.
-      {"pso", "rastrigin", 256, 512, 100},
-      {"protopso", "rastrigin", 256, 512, 100},
-      {"apo", "rastrigin", 256, 512, 100},
-      {"woa", "rastrigin", 256, 512, 100},
-      {"woamm", "rastrigin", 256, 512, 100},
-      {"abc", "rastrigin", 256, 512, 100},
-      {"lshade", "rastrigin", 256, 512, 100},
+std::vector<Workload> make_workloads() {
+  std::vector<Workload> table;
+  // algorithm, problem, D, N, iterations
+  for (const char* function : {"rastrigin", "rosenbrock"}) {
+    table.push_back({"pso", function, 30, 128, 500, Group::peers});
+    table.push_back({"pso", function, 100, 128, 500, Group::peers});
+    table.push_back({"pso", function, 1000, 1000, 30, Group::peers});
+  }
+  for (const char* function : {"rastrigin", "rosenbrock"}) {
+    for (const int dim : {30, 100, 1000}) table.push_back({"abc", function, dim, 60, 500, Group::peers});
+  }
+  table.push_back({"abc", "rastrigin", 1000, 60, 500, Group::incremental});
+  table.push_back({"lshade", "cec2022_f2", 20, 360, 300, Group::rotated});
+  table.push_back({"lshade", "cec2022_f4", 20, 360, 300, Group::rotated});
+  table.push_back({"pso", "euclidean", 2, 65'536, 30, Group::small_dim});
+  for (const Group group : {Group::islands, Group::one_island}) {
+    table.push_back({"woamm", "rastrigin", 2, 256 * 32, 50, group});
+    table.push_back({"woamm", "rastrigin", 30, 256 * 32, 20, group});
+  }
+  for (const char* algorithm : {"pso", "protopso", "apo", "woa", "woamm", "abc", "lshade"}) {
+    table.push_back({algorithm, "rastrigin", 256, 512, 100, Group::arithmetic});
+    table.push_back({algorithm, "rastrigin", 2, 50, 200, Group::overhead});
+  }
+  table.push_back({"pso", "uneven", 8, 64, 15, Group::uneven});
 
-      // Bound by overheads.
-      {"pso", "rastrigin", 2, 50, 200},
-      {"protopso", "rastrigin", 2, 50, 200},
-      {"apo", "rastrigin", 2, 50, 200},
-      {"woa", "rastrigin", 2, 50, 200},
-      {"woamm", "rastrigin", 2, 50, 200},
-      {"abc", "rastrigin", 2, 50, 200},
-      {"lshade", "rastrigin", 2, 50, 200},
-
-      // Bound by memory. A particle reads its position, velocity and own best, and writes the first two. A foraging
-      // protozoan reads itself and at least a pair of neighbours, and writes a candidate.
-      {"pso", "sphere", 1000, 10'000, 50, !pagmo, 5},
-      {"apo", "sphere", 1000, 10'000, 50, !pagmo, 4},
-  };
+  // A particle reads its position, velocity and own best, and writes the first two. A foraging protozoan reads itself
+  // and at least a pair of neighbours, and writes a candidate; it keeps itself and the candidate.
+  table.push_back({"pso", "sphere", 1000, 10'000, 60, Group::bandwidth, 5, 3});
+  table.push_back({"apo", "sphere", 1000, 10'000, 60, Group::bandwidth, 4, 2});
+  // An algorithm's first is the base for the others: 96 MB of state for PSO and 64 MB for APO.
+  for (const char* algorithm : {"pso", "apo"}) {
+    table.push_back({algorithm, "sphere", 1000, 4000, 5, Group::growth});
+    table.push_back({algorithm, "sphere", 1000, 40'000, 5, Group::growth});
+    table.push_back({algorithm, "sphere", 10'000, 4000, 5, Group::growth});
+  }
   return table;
 }
 
-std::string Workload::name() const {
-  return "run/" + algorithm + "/" + function + "/d:" + std::to_string(dim) + "/n:" + std::to_string(population);
+}  // namespace
+
+const std::vector<Workload>& workloads() {
+  static const std::vector<Workload> table = make_workloads();
+  return table;
+}
+
+std::vector<Workload> workloads(Group group, const std::vector<std::string>& only) {
+  std::vector<Workload> found = workloads();
+  std::erase_if(found, [&](const Workload& workload) {
+    return workload.group != group || (!only.empty() && std::ranges::count(only, workload.algorithm) == 0);
+  });
+  return found;
+}
+
+std::string Workload::name() const { return "run/" + label(); }
+
+std::string Workload::label() const {
+  return algorithm + variant_suffix(group) + "/" + function + "/d:" + std::to_string(dim) +
+         "/n:" + std::to_string(population);
 }
 
 Problem Workload::problem() const {
+  if (group == Group::uneven) return make_problem(uneven_sphere, Bounds::cube(dim, -100, 100));
   BuiltinOptions builtin{.dim = dim};
   if (function == "rosenbrock") builtin.bounds = Bounds::cube(dim, -5, 10);  // the box to which pagmo's is fixed
   return builtin_problem(function, builtin);
 }
 
 Options Workload::options(const Place& place) const {
-  return {.algorithm = algorithm,
-          .parameters = full_evaluations(algorithm),
-          .population = population,
-          .stop = {.iterations = iterations},
-          .place = place};
+  Options chosen{.algorithm = algorithm, .population = population, .stop = {.iterations = iterations}, .place = place};
+  if (group != Group::incremental) chosen.parameters = full_evaluations(algorithm);
+  if (group == Group::islands) chosen.islands = {.count = population / 32, .migration_interval = 0};
+  return chosen;
+}
+
+void Workload::require_value(const std::vector<double>& position, double value) const {
+  require(std::ssize(position) == dim &&
+              std::abs(evaluate(problem(), {position, dim})[0].value - value) <= 1e-9 * (1 + std::abs(value)),
+          "the same function on both sides");
+}
+
+std::string implementation_name(const std::string& backend, Device device) {
+  return backend == "seq" || backend == "openmp" ? backend : backend + ":" + to_string(device);
 }
 
 const std::vector<Implementation>& implementations() {
@@ -71,9 +127,8 @@ const std::vector<Implementation>& implementations() {
     std::vector<Implementation> found;
     for (const BackendInfo& backend : backends()) {
       if (!backend.usable || backend.device == Device::emulated) continue;
-      const bool has_one_device = backend.name == "seq" || backend.name == "openmp";
-      found.push_back({has_one_device ? backend.name : backend.name + ":" + to_string(backend.device),
-                       {.backend = backend.name, .device = backend.device}});
+      found.push_back(
+          {implementation_name(backend.name, backend.device), {.backend = backend.name, .device = backend.device}});
     }
     return found;
   }();

@@ -10,27 +10,51 @@
 
 namespace shoal::bench {
 
+// What a workload is there to show.
+enum class Group {
+  peers,        // the headline cases against pagmo and evosax
+  incremental,  // ABC that redoes only the terms that a trial changes
+  rotated,      // against pagmo's sade
+  small_dim,    // against pagmo, with the vector lanes across individuals
+  islands,      // many islands of 32
+  one_island,   // the same individuals as one swarm
+  arithmetic,   // bound by arithmetic
+  overhead,     // bound by overheads
+  uneven,       // a user's slow objective, some of whose points cost far more than others
+  bandwidth,    // bound by memory
+  growth,       // beyond the caches, and then ten times larger; timed from the second iteration on
+};
+
 struct Workload {
   std::string algorithm;
   std::string function;
   int dim = 0;
   int population = 0;
   int iterations = 0;
-  bool against_pagmo = false;
+  Group group = Group::arithmetic;
   int rows_moved = 0;  // for a swarm beyond the caches: the rows that one evaluation has to read or write
+  int rows_kept = 0;   // and the rows that the algorithm has to keep for each individual
 
-  std::string name() const;  // run/<algorithm>/<problem>/d:<D>/n:<N>
+  // run/<algorithm>/<problem>/d:<D>/n:<N>. A variant is <algorithm>:<variant>, which keeps it out of the report's mean
+  // for the algorithm.
+  std::string name() const;
+  std::string label() const;  // the name without run/
   Problem problem() const;
   Options options(const Place& place) const;
+  // Throws unless a peer's value is, up to rounding, that of our function at its position.
+  void require_value(const std::vector<double>& position, double value) const;
 };
 
 const std::vector<Workload>& workloads();
+// Those of a group, and of the given algorithms if any are given.
+std::vector<Workload> workloads(Group group, const std::vector<std::string>& only = {});
 
 struct Implementation {
   std::string name;  // such as seq or thrust:cpu
   Place place;
 };
 
+std::string implementation_name(const std::string& backend, Device device);
 // Every usable back end and device but the emulator, whose times mean nothing.
 const std::vector<Implementation>& implementations();
 

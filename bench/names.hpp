@@ -1,0 +1,18 @@
+// The names that the benchmarks give and the table of targets looks up. report/ reads some of them too.
+#pragma once
+
+namespace shoal::bench {
+
+// Counters.
+inline constexpr const char* evaluation_rate = "evaluations_per_second";
+inline constexpr const char* byte_rate = "bytes_per_second";
+inline constexpr const char* start_rate = "starts_per_second";
+inline constexpr const char* peak_bytes = "peak_bytes";
+inline constexpr const char* threads_used = "threads_used";
+
+// Benchmarks.
+inline constexpr const char* triad_name = "stream/triad";
+inline constexpr const char* start_up_prefix = "process/start-up/";
+inline constexpr const char* memory_prefix = "process/memory/";
+
+}  // namespace shoal::bench

@@ -1,0 +1,155 @@
+// Turns measurements into ratios, judges them, and writes both as Markdown.
+#pragma once
+
+#include <algorithm>
+#include <cmath>
+#include <functional>
+#include <iomanip>
+#include <sstream>
+#include <stdexcept>
+#include <vector>
+
+#include "names.hpp"
+#include "targets.hpp"
+#include "workloads.hpp"
+
+namespace shoal::bench {
+
+struct NotMeasured : std::runtime_error {
+  using std::runtime_error::runtime_error;
+};
+
+struct Case {
+  std::string label;
+  double ratio = 0;
+  std::string missing{};  // why there is no ratio
+};
+
+using Cases = std::vector<Case>;
+
+enum class Statistic { mean, least, greatest };
+
+struct Goal {
+  const char* words;  // empty for a figure that is only there to compare with
+  double bound = 0;
+  bool (*holds)(double ratio, double bound) = nullptr;
+};
+
+inline Goal at_least(double bound) {
+  return {"at least", bound, [](double ratio, double edge) { return ratio >= edge; }};
+}
+inline Goal at_most(double bound) {
+  return {"at most", bound, [](double ratio, double edge) { return ratio <= edge; }};
+}
+inline Goal under(double bound) {
+  return {"under", bound, [](double ratio, double edge) { return ratio < edge; }};
+}
+inline constexpr Goal no_goal{""};
+
+inline double statistic_of(const Cases& cases, Statistic statistic) {
+  if (statistic == Statistic::least) return std::ranges::min(cases, {}, &Case::ratio).ratio;
+  if (statistic == Statistic::greatest) return std::ranges::max(cases, {}, &Case::ratio).ratio;
+  double logarithms = 0;
+  for (const Case& one : cases) logarithms += std::log(one.ratio);
+  return std::exp(logarithms / static_cast<double>(cases.size()));
+}
+
+inline std::string ratio_cell(double ratio) {
+  std::ostringstream text;
+  text << std::fixed << std::setprecision(ratio < 10 ? 2 : 1) << ratio;
+  return text.str();
+}
+
+inline std::string missing_cell(std::string why) {
+  std::ranges::replace(why, '|', '/');
+  std::ranges::replace(why, '\n', ' ');
+  return "not measured: " + why;
+}
+
+// Collects the targets' rows and the cases' rows.
+class TargetSheet {
+ public:
+  explicit TargetSheet(const Measurements& measurements) : measurements_(measurements) {}
+
+  // Throws NotMeasured.
+  double counter(const std::string& benchmark, const char* name) const {
+    if (measurements_.failures.contains(benchmark)) {
+      throw NotMeasured(benchmark + " failed: " + measurements_.failures.at(benchmark));
+    }
+    if (ran(benchmark) && measurements_.counters.at(benchmark).contains(name)) {
+      return measurements_.counters.at(benchmark).at(name);
+    }
+    for (const auto& [part, why] : measurements_.absences) {
+      if (benchmark.find(part) != std::string::npos) throw NotMeasured(why);
+    }
+    throw NotMeasured(benchmark + " did not run");
+  }
+  bool ran(const std::string& benchmark) const { return measurements_.counters.contains(benchmark); }
+  double rate(const Workload& workload, const std::string& way) const {
+    return counter(workload.name() + "/" + way, evaluation_rate);
+  }
+
+  void begin(std::string topic) { topic_ = std::move(topic); }
+
+  static Case measure(std::string label, const std::function<double()>& ratio) {
+    try {
+      return {label, ratio()};
+    } catch (const NotMeasured& error) {
+      return {std::move(label), 0, error.what()};
+    }
+  }
+
+  // Lists the cases under the title, which says what their ratios are.
+  Cases list(const std::string& title, Cases cases) {
+    if (std::ranges::all_of(cases, [](const Case& one) { return !one.missing.empty(); })) return cases;
+    cases_ << "\n| " << title << " | Ratio |\n|---|---|\n";
+    for (const Case& one : cases) {
+      cases_ << "| `" << one.label << "` | "
+             << (one.missing.empty() ? ratio_cell(one.ratio) : missing_cell(one.missing)) << " |\n";
+    }
+    return cases;
+  }
+
+  Cases list(const std::string& title, const std::vector<Workload>& chosen,
+             const std::function<double(const Workload&)>& ratio) {
+    Cases cases;
+    for (const Workload& workload : chosen) cases.push_back(measure(workload.label(), [&] { return ratio(workload); }));
+    return list(title, std::move(cases));
+  }
+
+  // One way's evaluations a second over another's.
+  Cases compare(const std::string& title, const std::vector<Workload>& chosen, const std::string& way,
+                const std::string& baseline) {
+    return list(title, chosen, [&](const Workload& workload) {
+      const double above = rate(workload, way);
+      return above / rate(workload, baseline);
+    });
+  }
+
+  void judge(const std::string& what, const Cases& cases, Statistic statistic, const Goal& goal) {
+    rows_ << "| " << topic_ << " | " << what << " | ";
+    if (goal.holds != nullptr) rows_ << goal.words << ' ' << goal.bound;
+    const auto gap = std::ranges::find_if(cases, [](const Case& one) { return !one.missing.empty(); });
+    if (gap != cases.end()) {
+      rows_ << " | | " << missing_cell(gap->missing) << " |\n";
+      return;
+    }
+    const double ratio = statistic_of(cases, statistic);
+    const char* verdict = goal.holds == nullptr           ? "for reference"
+                          : goal.holds(ratio, goal.bound) ? "met"
+                                                          : "**not met**";
+    rows_ << " | " << ratio_cell(ratio) << " | " << verdict << " |\n";
+  }
+
+  std::string text() const {
+    return "| Topic | What | Target | Measured | Verdict |\n|---|---|---|---|---|\n" + rows_.str() + cases_.str();
+  }
+
+ private:
+  const Measurements& measurements_;
+  std::string topic_;
+  std::ostringstream rows_;
+  std::ostringstream cases_;
+};
+
+}  // namespace shoal::bench
