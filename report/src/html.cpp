@@ -40,7 +40,8 @@ td small{display:block;white-space:nowrap;font-size:.9em}
 details{margin:10px 0}summary{cursor:pointer;color:var(--accent)}
 @media print{body{font-size:10pt;max-width:none;padding:0;print-color-adjust:exact}nav{display:none}
 .answers,.panels{grid-template-columns:repeat(3,1fr)}.scroll{overflow:visible}table{font-size:7pt}
-th,td{padding:2px 4px}td{white-space:normal}.long,.longer{min-width:0}tr,.answers div{break-inside:avoid}
+th,td{padding:2px 3px}td,td small{white-space:normal}
+.long,.longer{min-width:0}tr,.answers div{break-inside:avoid}
 h2,h3,.caption,.legend,summary{break-after:avoid}details::details-content{content-visibility:visible}}
 )";
 
