@@ -25,6 +25,7 @@ add_library(shoal_apps STATIC
   src/threshold.cpp
   src/threshold_exact.cpp)
 shoal_configure_target(shoal_apps)
+shoal_compile_together(shoal_apps)
 target_include_directories(shoal_apps PUBLIC include)
 target_link_libraries(shoal_apps PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json Iconv::Iconv)
 

@@ -11,28 +11,35 @@ shoal_summary("the shoal command" "yes")
 
 # Everything but main, so that tests can reach it.
 add_library(shoal_cli STATIC
+  src/applications.cpp
   src/console.cpp
+  src/eval.cpp
   src/flags.cpp
   src/history_file.cpp
   src/interrupts.cpp
+  src/keeper.cpp
+  src/list.cpp
   src/output_files.cpp
   src/point_reader.cpp
+  src/predict.cpp
   src/problem_flags.cpp
   src/progress.cpp
   src/result_text.cpp
+  src/run.cpp
   src/run_notes.cpp
   src/search_flags.cpp
-  src/values.cpp)
+  src/threshold.cpp
+  src/train.cpp
+  src/values.cpp
+  src/verify.cpp
+  src/verify_cases.cpp
+  src/verify_runs.cpp)
 shoal_configure_target(shoal_cli)
+shoal_compile_together(shoal_cli)
 target_include_directories(shoal_cli PUBLIC src)
 target_link_libraries(shoal_cli PUBLIC shoal shoal_apps PRIVATE CLI11::CLI11)
 # Nothing here is a hot loop, and full optimisation doubles the time to compile.
 target_compile_options(shoal_cli PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
-
-# The subcommands.
-target_sources(shoal_cli PRIVATE src/eval.cpp src/keeper.cpp src/list.cpp src/run.cpp)
-target_sources(shoal_cli PRIVATE src/verify.cpp src/verify_cases.cpp src/verify_runs.cpp)
-target_sources(shoal_cli PRIVATE src/applications.cpp src/predict.cpp src/threshold.cpp src/train.cpp)
 
 add_executable(shoal_command src/main.cpp)
 shoal_configure_target(shoal_command)

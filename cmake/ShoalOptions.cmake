@@ -9,6 +9,7 @@ option(SHOAL_BUILD_TOOLS "Build the shoal command, with its applications, studie
 option(SHOAL_BUILD_BENCHMARKS "Build the Google Benchmark programs" ${PROJECT_IS_TOP_LEVEL})
 option(SHOAL_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL})
 option(SHOAL_INSTALL "Add the rules of cmake --install and cpack" ${PROJECT_IS_TOP_LEVEL})
+option(SHOAL_UNITY_BUILD "Compile each part as one file: quicker from cold, slower after an edit" ON)
 option(SHOAL_WERROR "Treat warnings as errors" OFF)
 option(SHOAL_SIMULATE_AVX512 "For tests: add the AVX-512 source, compiled for AVX2 through SIMDe" OFF)
 option(SHOAL_SANITIZE "Build with AddressSanitizer and UndefinedBehaviorSanitizer" OFF)

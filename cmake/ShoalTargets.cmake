@@ -25,6 +25,11 @@ function(shoal_configure_target target)
   target_link_libraries(${target} PUBLIC shoal_headers)
 endfunction()
 
+# Compiles a target's files as one. Most of a small file's time goes into the headers that its neighbours include too.
+function(shoal_compile_together target)
+  set_target_properties(${target} PROPERTIES UNITY_BUILD ${SHOAL_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
+endfunction()
+
 # Notes what users of the installed library must link (ShoalInstall.cmake). Our own interface targets are not
 # installed, so their libraries stand in for them.
 function(shoal_note_installed_links)

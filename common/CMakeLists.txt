@@ -1,11 +1,21 @@
 shoal_add_headers()
+
+target_sources(shoal PRIVATE src/backend_choice.cpp src/checkpoint.cpp src/checks.cpp src/checksum.cpp src/json.cpp
+  src/names.cpp src/problem.cpp src/replacing_file.cpp src/text.cpp)
+target_compile_definitions(shoal PRIVATE SHOAL_VERSION="${PROJECT_VERSION}")
+target_compile_options(shoal PRIVATE $<$<CONFIG:Release>:-O2>)
+shoal_compile_together(shoal)
+
+add_subdirectory(src/engine)
 add_subdirectory(src/formula)
 add_subdirectory(src/problems)
-
-target_sources(shoal PRIVATE src/checks.cpp src/names.cpp src/problem.cpp src/text.cpp)
-set_source_files_properties(src/names.cpp TARGET_DIRECTORY shoal
-  PROPERTIES COMPILE_DEFINITIONS SHOAL_VERSION="${PROJECT_VERSION}")
-target_sources(shoal PRIVATE src/checkpoint.cpp src/checksum.cpp src/json.cpp src/replacing_file.cpp)
-target_sources(shoal PRIVATE src/backend_choice.cpp)
-add_subdirectory(src/engine)
 add_subdirectory(src/tiles)
+
+# The form that gives each individual a thread, built only if a back end asks for it.
+function(shoal_need_item_backend)
+  if(NOT TARGET shoal_items)
+    shoal_add_part(shoal_items SOURCES "${CMAKE_CURRENT_FUNCTION_LIST_DIR}/src/item_backend.cpp")
+    # On a CPU this form is there to check results, so a quick build matters more than its speed.
+    target_compile_options(shoal_items PRIVATE -O1)
+  endif()
+endfunction()

@@ -1,5 +1,3 @@
-include(../thrust/shared/shared.cmake)
-
 macro(shoal_no_kokkos reason)
   shoal_missing_backend(kokkos gpu "${reason}")
   shoal_missing_backend(kokkos cpu "${reason}")
@@ -42,7 +40,7 @@ else()
 endif()
 
 shoal_add_part(shoal_kokkos SOURCES src/backend.cpp LIBRARIES shoal_kokkos_library)
-shoal_use_portable_code(shoal_kokkos)
+shoal_need_item_backend()
 
 if(default_space MATCHES "^(CUDA|HIP)$")
   target_compile_definitions(shoal_kokkos PRIVATE SHOAL_TARGET=kokkos_gpu)

@@ -33,6 +33,7 @@ add_library(shoal_report STATIC
   src/timings.cpp
   src/wording.cpp)
 shoal_configure_target(shoal_report)
+shoal_compile_together(shoal_report)
 target_include_directories(shoal_report PUBLIC include)
 target_include_directories(shoal_report SYSTEM PRIVATE ${SHOAL_BOOST_MATH_DIR})
 target_link_libraries(shoal_report PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json)

@@ -9,6 +9,7 @@ set(SHOAL_REFERENCE_DATA "${PROJECT_SOURCE_DIR}/../shared/data" CACHE PATH
 
 add_library(shoal_test_main STATIC support/main.cpp)
 shoal_configure_target(shoal_test_main)
+target_compile_options(shoal_test_main PRIVATE -O0)
 target_include_directories(shoal_test_main PUBLIC support)
 target_link_libraries(shoal_test_main PUBLIC Catch2::Catch2)
 target_compile_definitions(shoal_test_main PUBLIC SHOAL_CATCH_VERSION=${Catch2_VERSION_MAJOR}
@@ -21,6 +22,7 @@ function(shoal_add_test name)
   cmake_parse_arguments(TEST "" "" "SOURCES;LIBRARIES;SKIPPABLE" ${ARGN})
   add_executable(test_${name} ${TEST_SOURCES})
   shoal_configure_target(test_${name})
+  shoal_compile_together(test_${name})
   target_link_libraries(test_${name} PRIVATE shoal_test_main ${TEST_LIBRARIES})
   # Tests spend their time in the library; optimising them only slows the build.
   target_compile_options(test_${name} PRIVATE "$<$<COMPILE_LANGUAGE:CXX>:-O0>")

@@ -1,5 +1,3 @@
-include(shared/shared.cmake)
-
 if(NOT SHOAL_WITH_THRUST)
   shoal_missing_backend(thrust gpu "SHOAL_WITH_THRUST is off")
   shoal_missing_backend(thrust cpu "SHOAL_WITH_THRUST is off")
@@ -10,7 +8,7 @@ endif()
 if(SHOAL_HAVE_CUDA)
   shoal_add_part(shoal_thrust_gpu SOURCES src/backend.cu LIBRARIES CUDA::cudart_static)
   shoal_configure_cuda_target(shoal_thrust_gpu)
-  shoal_use_portable_code(shoal_thrust_gpu)
+  shoal_need_item_backend()
   target_compile_definitions(shoal_thrust_gpu PRIVATE
     SHOAL_TARGET=thrust_gpu THRUST_CUB_WRAPPED_NAMESPACE=shoal_thrust_gpu THRUST_FORCE_32_BIT_OFFSET_TYPE)
   # Thrust's kernels state no bound, and at 255 registers a multiprocessor would hold only one of their blocks.
@@ -41,7 +39,7 @@ if("${major}.${minor}" VERSION_LESS 1.17)
 endif()
 
 shoal_add_part(shoal_thrust_cpu SOURCES src/backend.cpp LIBRARIES OpenMP::OpenMP_CXX)
-shoal_use_portable_code(shoal_thrust_cpu)
+shoal_need_item_backend()
 target_include_directories(shoal_thrust_cpu SYSTEM PRIVATE "${SHOAL_THRUST_INCLUDE_DIR}")
 target_compile_definitions(shoal_thrust_cpu PRIVATE
   THRUST_DEVICE_SYSTEM=THRUST_DEVICE_SYSTEM_OMP THRUST_WRAPPED_NAMESPACE=shoal_thrust_cpu)

@@ -31,6 +31,7 @@ add_library(shoal_study STATIC
   src/study_source.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/builtin_studies.cpp")
 shoal_configure_target(shoal_study)
+shoal_compile_together(shoal_study)
 target_include_directories(shoal_study PUBLIC include)
 target_include_directories(shoal_study SYSTEM PRIVATE ${SHOAL_TOML_DIR})
 target_link_libraries(shoal_study PUBLIC shoal_report PRIVATE shoal_apps Threads::Threads)

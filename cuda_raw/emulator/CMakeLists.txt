@@ -11,6 +11,7 @@ endif()
 
 shoal_add_part(shoal_emulator SOURCES fiber.cpp grid.cpp memory.cpp runtime.cpp traffic.cpp watch.cpp
   LIBRARIES Boost::context)
+shoal_compile_together(shoal_emulator)
 
 # What turns CUDA source into code for the emulator.
 add_library(shoal_emulated_cuda INTERFACE)

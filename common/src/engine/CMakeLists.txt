@@ -1,6 +1,7 @@
 shoal_add_part(shoal_engine
   SOURCES binding.cpp crew.cpp engine.cpp engine_state.cpp generators.cpp host_objective.cpp parameters.cpp plan.cpp
     player.cpp probing.cpp run.cpp search_box.cpp settings.cpp topology.cpp trace.cpp workspace.cpp)
+shoal_compile_together(shoal_engine)
 # Nothing here runs more than once a batch.
 target_compile_options(shoal_engine PRIVATE $<$<CONFIG:Release>:-O2>)
 
@@ -11,7 +12,7 @@ endif()
 if(SHOAL_HAVE_CUDA AND SHOAL_CURAND_INCLUDE_DIR)
   shoal_add_part(shoal_curand SOURCES curand_generators.cpp)
   target_include_directories(shoal_curand SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS} "${SHOAL_CURAND_INCLUDE_DIR}/cccl")
-  set_source_files_properties(generators.cpp PROPERTIES COMPILE_DEFINITIONS SHOAL_HAS_CURAND)
+  target_compile_definitions(shoal_engine PRIVATE SHOAL_HAS_CURAND)
   shoal_summary("cuRAND's generators" "yes")
 else()
   shoal_summary("cuRAND's generators" "no: they need the CUDA toolkit")

@@ -8,6 +8,7 @@ function(shoal_add_instruction_set name vector_bytes)
 endfunction()
 
 shoal_add_part(shoal_host SOURCES host_backend.cpp instruction_sets.cpp serial_traversal.cpp)
+shoal_compile_together(shoal_host)
 
 shoal_add_instruction_set(scalar 0)
 set(instruction_sets scalar)
