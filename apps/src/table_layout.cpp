@@ -10,14 +10,14 @@
 namespace shoal::detail {
 namespace {
 
-constexpr std::size_t sample_rows = 2000;
+constexpr std::size_t layout_sample_rows = 2000;
 
 bool is_text(std::string_view cell) { return !is_missing(cell) && !is_number(cell); }
 
 class Layout {
  public:
   explicit Layout(Table& table) : table_(table), rows_(table.cells.rows) {
-    const auto sample = std::span(rows_).first(std::min(rows_.size(), sample_rows));
+    const auto sample = std::span(rows_).first(std::min(rows_.size(), layout_sample_rows));
     const std::size_t usual = usual_width(sample);
     for (const TableRow& row : rows_) {
       if (row.cells == usual) width_ = std::max<std::size_t>(width_, row.used);
@@ -109,7 +109,7 @@ class Layout {
     if (first + 1 == rows_.size() && std::ranges::count(numeric_, true) == 0 && is_text(at(rows_[first], 0)))
       return first;
     std::optional<std::size_t> header;
-    for (std::size_t k = first; k < std::min(rows_.size(), sample_rows); ++k) {
+    for (std::size_t k = first; k < std::min(rows_.size(), layout_sample_rows); ++k) {
       if (fits(rows_[k]) && count(rows_[k], is_text) == 0) break;
       if (is_names(rows_[k]) && !is_remark(rows_[k])) header = k;
     }

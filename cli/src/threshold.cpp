@@ -19,7 +19,7 @@ using detail::ImageInfo;
 using detail::ThresholdOutcome;
 using detail::Thresholds;
 
-struct Request {
+struct ThresholdRequest {
   std::filesystem::path image;
   int count = 1;
   bool exact = false;
@@ -30,7 +30,7 @@ struct Request {
   const Thresholds& answer(const ThresholdOutcome& outcome) const { return exact ? outcome.exact : outcome.found; }
 };
 
-void read_request(Flags& flags, Request& request) {
+void read_request(Flags& flags, ThresholdRequest& request) {
   flags.argument("IMAGE", "A PNG, JPEG, TIFF or PGM file", request.image);
   flags.option("--thresholds", "K", "How many to find, from 1 to 32 (default: 1)", request.count);
   flags.toggle("--exact", "Answer with the exact thresholds instead of the search's", request.exact);
@@ -48,7 +48,7 @@ void read_request(Flags& flags, Request& request) {
   if (request.output) check_output(*request.output, request.image);
 }
 
-std::string json_line(const Request& request, const ImageInfo& info, const ThresholdOutcome& outcome) {
+std::string json_line(const ThresholdRequest& request, const ImageInfo& info, const ThresholdOutcome& outcome) {
   detail::JsonObject object = detail::result_object(outcome.search);
   object.add("width", info.width).add("height", info.height).add("bits", info.bits).add("exact", request.exact);
   object.add("thresholds", request.answer(outcome).levels);
@@ -64,7 +64,7 @@ std::string levels_text(const Thresholds& thresholds) {
   return detail::joined(levels, " ");
 }
 
-Table readable_rows(const Request& request, const ImageInfo& info, const ThresholdOutcome& outcome) {
+Table readable_rows(const ThresholdRequest& request, const ImageInfo& info, const ThresholdOutcome& outcome) {
   const Thresholds& answer = request.answer(outcome);
   Table rows{{"image", std::to_string(info.width) + " x " + std::to_string(info.height) + ", " +
                            std::to_string(info.bits) + " bits"},
@@ -91,7 +91,7 @@ void note_empty_classes(const detail::Histogram& histogram, int count) {
 }  // namespace
 
 int threshold_command(Flags& flags) {
-  Request request;
+  ThresholdRequest request;
   read_request(flags, request);
   const Search& search = request.search;
 

@@ -21,7 +21,7 @@ using detail::TrainOutcome;
 constexpr std::size_t most_classes_named_twice = 6;
 constexpr std::size_t most_classes_shown = 40;
 
-struct Request {
+struct TrainRequest {
   std::filesystem::path table;
   detail::TableFormat format;
   detail::ColumnChoice columns;
@@ -31,7 +31,7 @@ struct Request {
   Search search;
 };
 
-void read_request(Flags& flags, Request& request) {
+void read_request(Flags& flags, TrainRequest& request) {
   flags.argument("TABLE", "Examples, one a row, as CSV or the like; - reads standard input", request.table);
   flags.option("--hidden", "H", "Nodes in the hidden layer, from 1 to 128 (default: 5)", request.training.hidden);
   flags.option("--label", "COL", "The classes' column, by name or number from 1 (default: the last)",
@@ -115,7 +115,7 @@ std::string confusion_text(const std::vector<std::string>& classes, const TrainO
 }  // namespace
 
 int train_command(Flags& flags) {
-  Request request;
+  TrainRequest request;
   read_request(flags, request);
   const Search& search = request.search;
   const Dataset data = make_dataset(read_table(request.table, request.format), request.columns);

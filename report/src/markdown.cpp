@@ -33,21 +33,21 @@ std::string escaped(std::string_view text) {
 
 std::string strong(const std::string& text) { return text.empty() ? "" : "**" + escaped(text) + "**"; }
 
-std::string render(const Heading& heading) { return "### " + escaped(heading.text) + "\n"; }
-std::string render(const Paragraph& paragraph) { return escaped(paragraph.text) + "\n"; }
-std::string render(const FoldEnd& /*fold*/) { return "</details>\n"; }
+std::string markdown_of(const Heading& heading) { return "### " + escaped(heading.text) + "\n"; }
+std::string markdown_of(const Paragraph& paragraph) { return escaped(paragraph.text) + "\n"; }
+std::string markdown_of(const FoldEnd& /*fold*/) { return "</details>\n"; }
 
-std::string render(const FoldStart& fold) {
+std::string markdown_of(const FoldStart& fold) {
   return "<details><summary>" + escape_markup(fold.summary) + "</summary>\n";
 }
 
-std::string render(const PointList& list) {
+std::string markdown_of(const PointList& list) {
   std::string text;
   for (const Point& point : list.points) text += "- " + strong(point.lead) + " " + escaped(point.text) + "\n";
   return text;
 }
 
-std::string render(const Answers& block) {
+std::string markdown_of(const Answers& block) {
   std::string text;
   for (const Answer& answer : block.answers) {
     text += "- " + escaped(answer.question) + " " + strong(answer.answer + ".") + " " + escaped(answer.evidence) + "\n";
@@ -55,7 +55,7 @@ std::string render(const Answers& block) {
   return text;
 }
 
-std::string render(const Table& table) {
+std::string markdown_of(const Table& table) {
   std::string text = table.caption.empty() ? "|" : escaped(table.caption) + "\n\n|";
   for (const std::string& name : table.header) text += " " + escaped(name) + " |";
   text += "\n|";
@@ -70,7 +70,7 @@ std::string render(const Table& table) {
   return text + "\n";
 }
 
-std::string render(const Figure& figure) {
+std::string markdown_of(const Figure& figure) {
   const std::string caption = escaped(figure.caption);
   return "![" + escaped(figure.caption.substr(0, figure.caption.find(". "))) + "](" + figure_folder + "/" +
          figure.name + ".svg)\n\n" + caption + "\n";
@@ -83,7 +83,7 @@ std::string to_markdown(const Document& document) {
   for (const Section& section : document.sections) {
     text += "\n## " + escaped(section.title) + "\n";
     for (const Block& block : section.blocks) {
-      text += "\n" + std::visit([](const auto& content) { return render(content); }, block);
+      text += "\n" + std::visit([](const auto& content) { return markdown_of(content); }, block);
     }
   }
   return text;

@@ -9,7 +9,7 @@
 namespace shoal::detail::study {
 namespace {
 
-constexpr std::size_t most_panels = 12;
+constexpr std::size_t most_time_panels = 12;
 
 std::string figure_name(const TimedExperiment& experiment, const std::string& topic) {
   return slug(experiment.study->name + " " + experiment.record->name + " " + topic);
@@ -58,7 +58,7 @@ Lines lines_along(const TimedExperiment& experiment, const Sweep& sweep) {
     lines.emplace_back().first = setting;
     for (const auto& [size, timed] : by_size) lines.back().second.push_back(timed);
   }
-  if (lines.size() <= most_panels) return lines;
+  if (lines.size() <= most_time_panels) return lines;
   Lines longest;
   for (const auto& line : lines) {
     if (longest.empty() || text_of(longest.back().first, "algorithm") != text_of(line.first, "algorithm")) {
@@ -119,7 +119,7 @@ Figure workers_figure(const TimedExperiment& experiment, int Implementation::* c
   Figure figure{
       figure_name(experiment, noun), "Speed-up over seq against " + noun + ". The dashed line is perfect scaling.", {}};
   const std::vector<std::string> labels = distinguish(experiment.settings());
-  for (std::size_t k = 0; k < experiment.cases.size() && figure.panels.size() < most_panels; ++k) {
+  for (std::size_t k = 0; k < experiment.cases.size() && figure.panels.size() < most_time_panels; ++k) {
     const TimedCase& timed = experiment.cases[k];
     std::map<Implementation, Series> lines;
     std::set<double> counts;
@@ -167,7 +167,7 @@ void add_ranks_finding(const Analysis& analysis, const TimedExperiment& experime
 Figure case_bars(const TimedExperiment& experiment) {
   Figure figure{figure_name(experiment, "time"), "Median time of each case. Shorter is better.", {}};
   const std::vector<std::string> labels = distinguish(experiment.settings());
-  for (std::size_t k = 0; k < std::min(experiment.cases.size(), most_panels); ++k) {
+  for (std::size_t k = 0; k < std::min(experiment.cases.size(), most_time_panels); ++k) {
     Panel panel{.title = labels[k], .x = {.label = "milliseconds"}};
     for (const auto& [implementation, timing] : experiment.cases[k].timings) {
       panel.bars.push_back({implementation.label(), 1e3 * timing.seconds.median, duration_text(timing.seconds.median)});

@@ -21,7 +21,7 @@ using shoal::testing::value_at;
 using std::numbers::e;
 using std::numbers::pi;
 
-constexpr double infinity = std::numeric_limits<double>::infinity();
+constexpr double unbounded = std::numeric_limits<double>::infinity();
 constexpr double not_a_number = std::numeric_limits<double>::quiet_NaN();
 
 Problem sized(const std::string& name, std::size_t dim) {
@@ -112,7 +112,7 @@ TEST_CASE("a shift depends on its seed alone and fills its range") {
 TEST_CASE("Schwefel 2.26 is 0 at its optimum and negative only where no optimum is claimed") {
   const Problem problem = sized("schwefel_2_26", 1);
   CHECK(value_at(problem, {420.9687462275036}) == 0);
-  double lowest = infinity;
+  double lowest = unbounded;
   for (int x = -525; x <= 666; ++x) lowest = std::min(lowest, value_at(problem, {static_cast<double>(x)}));
   CHECK(lowest > 0);
   CHECK(value_at(problem, {-526}) < 0);
@@ -129,7 +129,7 @@ TEST_CASE("a NaN coordinate or an overflow never gives a finite value") {
     x[0] = not_a_number;
     CHECK_FALSE(std::isfinite(value_at(builtin_problem(info.name), x)));
   }
-  CHECK(value_at(sized("schwefel_2_22", 1000), std::vector<double>(1000, 9)) == infinity);
+  CHECK(value_at(sized("schwefel_2_22", 1000), std::vector<double>(1000, 9)) == unbounded);
 }
 
 TEST_CASE("the spring gives the published weights and its violations") {
@@ -144,8 +144,8 @@ TEST_CASE("the spring gives the published weights and its violations") {
   CHECK(evaluate_directly(spring, {1, 2, 2}).violation == Approx(1 - 16.0 / 71785 + 1).epsilon(1e-14));
   CHECK(evaluate_directly(spring, {0.05, 1, 10}).violation ==
         Approx(3.95 / (12566 * 1.1875e-4) + 1 / 12.77 - 1 + 0.29775).epsilon(1e-14));
-  CHECK(evaluate_directly(spring, {0.5, 0.5, 5}).violation == infinity);
-  CHECK(evaluate_directly(spring, {0, 0, 5}).violation == infinity);
+  CHECK(evaluate_directly(spring, {0.5, 0.5, 5}).violation == unbounded);
+  CHECK(evaluate_directly(spring, {0, 0, 5}).violation == unbounded);
 }
 
 TEST_CASE("every listed problem builds with its defaults") {
@@ -187,7 +187,7 @@ TEST_CASE("bad options are refused with the value and what is allowed") {
   CHECK_THROWS_WITH(builtin_problem("sphere", {.data = "here"}), contains("takes no data folder ('here')"));
   CHECK_THROWS_WITH(builtin_problem("sphere", {.dim = 3, .bounds = Bounds::cube(2, 0, 1)}), contains("2 ranges"));
   for (const Bounds& bad :
-       {Bounds{{2}, {1}}, Bounds{{not_a_number}, {1}}, Bounds{{0}, {infinity}}, Bounds{{0}, {}}, Bounds{}}) {
+       {Bounds{{2}, {1}}, Bounds{{not_a_number}, {1}}, Bounds{{0}, {unbounded}}, Bounds{{0}, {}}, Bounds{}}) {
     CHECK_THROWS_AS(builtin_problem("sphere", {.bounds = bad, .shift = 1}), shoal::InvalidInput);
   }
 }

@@ -197,9 +197,9 @@ TEST_CASE("the page loads nothing") {
 }
 
 TEST_CASE("any values give a drawing with finite coordinates and a labelled axis") {
-  const double infinity = std::numeric_limits<double>::infinity();
-  const Sample pool{0, -1e-14, 5e-324, 1e-300,  1e-8,     1,        1 + 1e-15,   1.0001,
-                    3, -7,     1e300,  1.7e308, -1.7e308, infinity, std::nan("")};
+  const double endless = std::numeric_limits<double>::infinity();
+  const Sample pool{0, -1e-14, 5e-324, 1e-300,  1e-8,     1,       1 + 1e-15,   1.0001,
+                    3, -7,     1e300,  1.7e308, -1.7e308, endless, std::nan("")};
   std::mt19937 random(1);
   for (int trial = 0; trial < 2000; ++trial) {
     Series series{.name = "s"};

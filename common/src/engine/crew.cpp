@@ -32,8 +32,8 @@ std::pair<char, std::string> describe(const std::exception_ptr& failure) {
 
 // What every rank must plan alike.
 constexpr const char* aspects[] = {
-    "algorithm", "parameters", "seed or generator", "box, direction or precision", "population or guesses",
-    "islands",   "stop rules", "history or record"};
+    "algorithm", "parameters", "seed or generator",          "box, direction or precision", "population or guesses",
+    "islands",   "stop rules", "history, record or callback"};
 
 std::uint64_t digest(const std::vector<double>& numbers) {
   return std::hash<std::string_view>{}(
@@ -56,7 +56,7 @@ std::vector<std::uint64_t> outline(const Plan& plan) {
           digest(plan.guesses) + plan.population,
           digest_of(plan.islands, plan.topology, plan.migration_interval),
           digest_of(plan.iteration_limit, plan.evaluations.value_or(0), plan.rules.target, plan.rules.stall_limit),
-          digest_of(plan.logs_iterations, plan.logs_evaluations)};
+          digest_of(plan.logs_iterations, plan.logs_evaluations, plan.has_callback)};
 }
 
 void check_alike(const std::vector<std::uint64_t>& outlines) {

@@ -114,6 +114,7 @@ void plan_logs(Plan& plan, const Options& options) {
   for (const std::int64_t count : record.at_evaluations) check_range("a recorded evaluation count", count, 1, no_limit);
   if (!std::ranges::is_sorted(record.at_evaluations)) throw InvalidInput("the recorded evaluation counts must rise");
   for (const double target : record.targets) check_number("a recorded target", target, true, "");
+  plan.has_callback = static_cast<bool>(options.callback);
   plan.logs_evaluations = !record.at_evaluations.empty() || !record.targets.empty();
   plan.logs_iterations = plan.logs_evaluations || options.history;
 

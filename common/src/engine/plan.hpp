@@ -54,6 +54,7 @@ struct Plan {
 
   TermShape revisable_terms{};
 
+  bool has_callback = false;
   bool logs_iterations = false;
   bool logs_evaluations = false;
   int longest_batch = 1;  // iterations, as far as the logs and a table of draws have room
