@@ -29,7 +29,7 @@ CLI::Option* declare(CLI::App& app, const Flags::Flag& flag) {
   option->option_text(flag.placeholder.empty() ? " " : flag.placeholder);
   option->required(flag.is_required)->multi_option_policy(CLI::MultiOptionPolicy::TakeAll);
   if (!is_positional(flag)) return option->group(flag.group);
-  return flag.is_repeatable ? option->expected(1, -1) : option;
+  return flag.is_repeatable ? option->expected(1, -1)->allow_extra_args() : option;
 }
 
 // CLI11 would take the next flag as the value, as when a script's variable is empty.

@@ -48,5 +48,5 @@ grep -q 'was skipped' err || fail "a cut line is mentioned"
 exits 0 study mine.toml --out killed
 [ "$(digests killed)" = "$(digests whole)" ] || fail "a resumed study equals an unbroken one"
 
-exits 0 report whole --out again
+exits 0 report whole whole --out again
 cmp whole/report.html again/report.html || fail "a report depends on stored results alone"
