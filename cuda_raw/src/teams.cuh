@@ -92,15 +92,17 @@ class WarpTeam {
     SHOAL_DEVICE Real operator()(int j) {
       const int round = j / warp_size % 4;
       if (round == 0) trade(j / (4 * warp_size) * warp_size + lane());
-      return uniform<Real>(received_.pick((lane() - round) & 3));
+      return uniform<Real>(received_.pick((j - round) & 3));
     }
 
    private:
     SHOAL_DEVICE void trade(int block) {
       const Words made = block_of(stream_, first_block_ + min(block, blocks_ - 1));
+      // The lane, in a way that keeps the compiler from holding the picks and sources in registers between trades.
+      const int self = block % warp_size;
       SHOAL_UNROLLED
       for (int k = 0; k < 4; ++k) {
-        received_.word[k] = from_lane(made.pick((k + lane() / 8) & 3), 8 * ((lane() - k) & 3) + lane() / 4);
+        received_.word[k] = from_lane(made.pick((k + self / 8) & 3), 8 * ((self - k) & 3) + self / 4);
       }
     }
 

@@ -123,7 +123,7 @@ TEST_CASE("the PTX of all our CUDA code uses exactly rounded arithmetic alone", 
   for (const std::string& object : our_objects()) {
     CAPTURE(object);
     const std::string ptx = ptx_in(object);
-    CHECK(ptx.empty() == resources_of(object).empty());
+    CHECK((ptx.find(".entry") == std::string::npos) == resources_of(object).empty());
     CHECK(inexact_instructions(ptx).empty());
     seen.merge(float_instructions(ptx));
   }
@@ -139,14 +139,17 @@ TEST_CASE("inexact arithmetic is found", "[ptx]") {
 }
 
 // ptxas also counts as spills the caller's registers that a called function saves on entry. Those have a limit.
-TEST_CASE("no kernel of cuda_raw spills registers") {
+TEST_CASE("no kernel of cuda_raw spills registers", "[resources]") {
   int kernels = 0;
+  std::cout << "architecture\tregisters\tshared\tstack\tspills\tfunction\n";
   for (const std::string& object : our_objects()) {
-    if (object.find("shoal_cuda_raw.dir") == std::string::npos) continue;
     for (const Resources& used : resources_of(object)) {
+      std::cout << used.architecture << '\t' << used.registers << '\t' << used.shared_bytes << '\t' << used.stack_bytes
+                << '\t' << used.spill_bytes << '\t' << used.function << '\n';
+      if (object.find("shoal_cuda_raw.dir") == std::string::npos) continue;
       CAPTURE(used.function, used.architecture);
-      const bool every_evaluation = used.function.find("evaluate_catalogue") != std::string::npos;
-      CHECK(used.spill_bytes <= (used.is_kernel ? 0 : every_evaluation ? 256 : 512));
+      const int may_save = used.function.find("evaluate_catalogue") != std::string::npos ? 256 : 512;
+      CHECK(used.spill_bytes <= (used.is_kernel ? 0 : may_save));
       kernels += used.is_kernel ? 1 : 0;
     }
   }
@@ -160,15 +163,5 @@ TEST_CASE("a spill is found") {
     CAPTURE(used.function, used.architecture);
     CHECK(used.registers > 0);
     CHECK((used.spill_bytes > 0) == used.function.starts_with("spilling"));
-  }
-}
-
-TEST_CASE("print what each kernel uses", "[.resources]") {
-  std::cout << "architecture\tregisters\tshared\tstack\tspills\tfunction\n";
-  for (const std::string& object : our_objects()) {
-    for (const Resources& used : resources_of(object)) {
-      std::cout << used.architecture << '\t' << used.registers << '\t' << used.shared_bytes << '\t' << used.stack_bytes
-                << '\t' << used.spill_bytes << '\t' << used.function << '\n';
-    }
   }
 }

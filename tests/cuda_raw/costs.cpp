@@ -38,9 +38,6 @@ double coalescing(const std::string& algorithm, int dim, int population) {
   return static_cast<double>(cost.fewest_transactions) / static_cast<double>(cost.transactions);
 }
 
-double thread_coalescing(const std::string& algorithm) { return coalescing(algorithm, 30, 128); }
-double warp_coalescing(const std::string& algorithm) { return coalescing(algorithm, 250, 16); }
-
 struct Limits {
   int grid_launches = 16;
   double thread_coalescing = 0.25;
@@ -77,19 +74,18 @@ TEST_CASE("the three-kernel form launches three") {
   CHECK(cost_of("pso", CudaForm::three_kernels, 2, 2000, 5).launches == 15);
 }
 
-TEST_CASE("warps' accesses coalesce") {
+TEST_CASE("warps' accesses coalesce, and four tiles take few more launches than one", "[costs]") {
+  std::cout << "algorithm\tlaunches\tat N = 4096\tcoalescing of threads\tof warps\n";
   for (const AlgorithmInfo& algorithm : algorithms()) {
     CAPTURE(algorithm.name);
-    CHECK(thread_coalescing(algorithm.name) >= limits_of(algorithm.name).thread_coalescing);
-    CHECK(warp_coalescing(algorithm.name) >= limits_of(algorithm.name).warp_coalescing);
-  }
-}
-
-TEST_CASE("print what each algorithm costs", "[.costs]") {
-  std::cout << "algorithm\tlaunches\tlaunches at N = 4096\tcoalescing of threads\tof warps\n";
-  for (const AlgorithmInfo& algorithm : algorithms()) {
-    std::cout << algorithm.name << '\t' << cost_of(algorithm.name, CudaForm::grid, 2, 32, 1).launches << '\t'
-              << cost_of(algorithm.name, CudaForm::grid, 2, 4096, 1).launches << '\t'
-              << thread_coalescing(algorithm.name) << '\t' << warp_coalescing(algorithm.name) << '\n';
+    const std::int64_t launches = cost_of(algorithm.name, CudaForm::grid, 2, 32, 1).launches;
+    const std::int64_t large_launches = cost_of(algorithm.name, CudaForm::grid, 2, 4096, 1).launches;
+    const double of_threads = coalescing(algorithm.name, 30, 128);
+    const double of_warps = coalescing(algorithm.name, 250, 16);
+    std::cout << algorithm.name << '\t' << launches << '\t' << large_launches << '\t' << of_threads << '\t' << of_warps
+              << '\n';
+    CHECK(large_launches < 2 * launches);
+    CHECK(of_threads >= limits_of(algorithm.name).thread_coalescing);
+    CHECK(of_warps >= limits_of(algorithm.name).warp_coalescing);
   }
 }
