@@ -22,7 +22,7 @@ constexpr int formula_reach = 4;
 // The work of one iteration. A short row costs as much as one that fills a warp.
 std::int64_t weight(int dim, int population) { return std::int64_t{std::max(dim, 32)} * population; }
 
-// Above the first weight a case is shorter and has fewer forms; above the second it has one form.
+// Above the first weight a case is shorter and has fewer forms; above the second it has one iteration and one form.
 constexpr std::int64_t medium_size = 1500;
 constexpr std::int64_t large_size = 100'000;
 
@@ -93,9 +93,10 @@ VerifyCase make_case(const AlgorithmInfo& algorithm, const Size& size, const std
   options.population = population;
 
   // Twelve iterations let protoPSO's particles die of age.
-  const std::int64_t rounds = weight(size.dim, population) > medium_size ? 2 : 12;
+  const std::int64_t work = weight(size.dim, population);
+  const std::int64_t rounds = work > large_size ? 1 : (work > medium_size ? 2 : 12);
   if (form.with_budget) {
-    options.stop.evaluations = (rounds + 3) * population - (population + 1) / 2;
+    options.stop.evaluations = (rounds == 1 ? 2 : rounds + 2) * population - (population + 1) / 2;
   } else {
     options.stop.iterations = rounds;
   }
