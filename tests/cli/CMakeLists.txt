@@ -9,4 +9,4 @@ shoal_add_test(cli
   SKIPPABLE qemu reference)
 add_dependencies(test_cli shoal_command)
 target_compile_definitions(test_cli PRIVATE SHOAL_PROGRAM="$<TARGET_FILE:shoal_command>"
-  SHOAL_SANITIZED=$<BOOL:${SHOAL_SANITIZE}>)
+  SHOAL_FIXTURES="${CMAKE_CURRENT_SOURCE_DIR}/version1" SHOAL_SANITIZED=$<BOOL:${SHOAL_SANITIZE}>)

@@ -250,3 +250,17 @@ TEST_CASE("SIGKILL at 50 moments always leaves a checkpoint that resumes to the 
   }
   CHECK(killed > 0);
 }
+
+// Each file is: shoal run --algorithm NAME --problem rastrigin --dim 3 --population 8 --islands 2 --iterations 60
+// --migration-interval 7, stopped early by a time limit. They are never made again: later versions must open them.
+TEST_CASE("checkpoints of format version 1 resume to the unbroken run's bits") {
+  const std::string algorithm = GENERATE("pso", "protopso", "apo", "woa", "woamm", "abc", "lshade");
+  INFO(algorithm);
+  const shoal::State state = shoal::load_checkpoint(fs::path(SHOAL_FIXTURES) / (algorithm + ".checkpoint")).state;
+  const shoal::Problem problem = shoal::builtin_problem("rastrigin", {.dim = 3});
+  const shoal::Options options{
+      .algorithm = algorithm, .population = 8, .stop = {.iterations = 60}, .islands = {2, shoal::Topology::ring, 7}};
+  shoal::Run resumed(problem, options, state);
+  REQUIRE_FALSE(resumed.done());
+  CHECK(resumed.finish().best_position == shoal::minimize(problem, options).best_position);
+}
