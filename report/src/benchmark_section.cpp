@@ -1,6 +1,7 @@
 // Google Benchmark results: rates beside pagmo's, the share of the memory bandwidth, and the primitives.
 // Every ratio is taken within one file, and so within one run of one program.
 #include <algorithm>
+#include <tuple>
 
 #include <shoal/detail/report/wording.hpp>
 #include <shoal/detail/text.hpp>
@@ -43,6 +44,11 @@ struct Grid {
       add(implementations, benchmark.implementation);
       cells[{benchmark.workload, benchmark.implementation}] = &benchmark;
     }
+    // Interleaved runs come in any order. A shorter name goes first, so that sizes rise.
+    std::ranges::sort(workloads, {}, [](const std::string& name) {
+      return std::tuple(name.substr(0, name.find("/d:")), name.size(), name);
+    });
+    std::ranges::sort(implementations);
     std::ranges::stable_sort(implementations, {},
                              [](const std::string& name) { return place_of_backend(backend_of(name)); });
   }
@@ -124,8 +130,8 @@ std::string add_rates(const BenchmarkFile& file, Section& section) {
   section.add_figure(
       {"pagmo", "seq's evaluations a second as a multiple of pagmo's. One core each; sizes are D×N.", panels});
   section.add_table(runs.table(
-      "Evaluations a second in whole runs. Beside each rate is its multiple of pagmo's faster form, where pagmo ran "
-      "the same workload.",
+      "Evaluations a second in whole runs; those marked steady leave out set-up. Beside each rate is its multiple of "
+      "pagmo's faster form, where pagmo ran the same workload, or for L-SHADE its sade on a like function.",
       [&](const BenchmarkRecord& benchmark) {
         const BenchmarkRecord* theirs = runs.peer_at(benchmark.workload);
         const bool compared = theirs != nullptr && !benchmark.implementation.starts_with(peer);
@@ -197,9 +203,9 @@ void add_benchmarks(const Analysis& analysis, Section& section, Findings& findin
           {lead("Memory bandwidth"), "Of the measured limit, large swarms reach " + shares + "."});
     }
     section.add_table(
-        Grid(file, is_other).table("Primitives. The time of one call.", [](const BenchmarkRecord& benchmark) {
-          return Cell(duration_text(benchmark.seconds));
-        }));
+        Grid(file, is_other)
+            .table("Primitives and other measurements. The time of one call.",
+                   [](const BenchmarkRecord& benchmark) { return Cell(duration_text(benchmark.seconds)); }));
   }
   const std::string why = "No Google Benchmark JSON file with these runs lay beside the results.";
   if (!has_peer) findings.gaps.push_back({"pagmo beside us", why});
