@@ -7,6 +7,7 @@
 #include <limits>
 #include <random>
 
+#include <shoal/detail/excerpt.hpp>
 #include <shoal/detail/json_writer.hpp>
 #include <shoal/errors.hpp>
 #include <shoal/json.hpp>
@@ -181,4 +182,9 @@ TEST_CASE("the command line of a verify case repeats it") {
     CHECK(testing::outcome(testing::run_shoal(line.substr(line.find("run")) + " --json").json()) ==
           testing::outcome(parse_json(to_json(result))));
   }
+}
+
+TEST_CASE("a message never cuts a user's text inside a character") {
+  CHECK(shoal::detail::excerpt("a\xC3\xA9z", 2) == "'a...'");
+  CHECK(shoal::detail::excerpt("a\xC3\xA9z", 3) == "'a\xC3\xA9...'");
 }
