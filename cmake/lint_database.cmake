@@ -1,4 +1,5 @@
-# Writes the compile commands that clang-tidy should see: the project's own files, not nvcc's, and each file once.
+# Writes the compile commands that clang-tidy should see: the project's own files, alone or compiled together, not
+# nvcc's, and each once.
 # Of a file compiled several ways, the AVX2 or emulator build is kept, since those leave out the least code.
 file(READ "${FROM}" commands)
 cmake_path(ABSOLUTE_PATH FROM)
@@ -12,7 +13,7 @@ foreach(index RANGE ${last})
   string(JSON file GET "${entry}" file)
   string(JSON command GET "${entry}" command)
   cmake_path(IS_PREFIX build "${file}" generated)
-  if(generated OR command MATCHES "nvcc ")
+  if((generated AND NOT file MATCHES "/Unity/") OR command MATCHES "nvcc ")
     continue()
   endif()
   string(MD5 key "${file}")
