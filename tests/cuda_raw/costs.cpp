@@ -16,11 +16,14 @@ using detail::emulator::Counters;
 
 namespace {
 
+using Parameters = std::map<std::string, std::string>;
+
 // Of one batch of iterations, after the first population.
 Counters cost_of(const std::string& algorithm, CudaForm form, int dim, int population, int iterations,
-                 bool count_transactions = false) {
+                 bool count_transactions = false, const Parameters& parameters = {}) {
   const detail::ForcedCudaForm forced(form);
   Run run(builtin_problem("sphere", {.dim = dim}), {.algorithm = algorithm,
+                                                    .parameters = parameters,
                                                     .population = population,
                                                     .stop = {.iterations = 1000, .target = -1},
                                                     .place = {.backend = "cuda_raw", .device = Device::emulated}});
@@ -34,7 +37,8 @@ Counters cost_of(const std::string& algorithm, CudaForm form, int dim, int popul
 
 // 1 if every request's bytes lie side by side.
 double coalescing(const std::string& algorithm, int dim, int population) {
-  const Counters cost = cost_of(algorithm, CudaForm::grid, dim, population, 3, true);
+  const Parameters in_full = algorithm == "abc" ? Parameters{{"incremental", "off"}} : Parameters{};
+  const Counters cost = cost_of(algorithm, CudaForm::grid, dim, population, 3, true, in_full);
   return static_cast<double>(cost.fewest_transactions) / static_cast<double>(cost.transactions);
 }
 
@@ -72,6 +76,13 @@ TEST_CASE("a batch's waits and copies do not grow with its iterations or with th
 
 TEST_CASE("the three-kernel form launches three") {
   CHECK(cost_of("pso", CudaForm::three_kernels, 2, 2000, 5).launches == 15);
+}
+
+TEST_CASE("ABC's incremental trials are scattered, but take fewer transactions than full ones") {
+  const auto transactions = [](const char* incremental) {
+    return cost_of("abc", CudaForm::grid, 1000, 8, 30, true, {{"incremental", incremental}}).transactions;
+  };
+  CHECK(transactions("on") < transactions("off"));
 }
 
 TEST_CASE("warps' accesses coalesce, and four tiles take few more launches than one", "[costs]") {
