@@ -1,6 +1,7 @@
 shoal_add_part(shoal_engine
-  SOURCES binding.cpp crew.cpp engine.cpp engine_state.cpp generators.cpp host_objective.cpp parameters.cpp plan.cpp
-    player.cpp probing.cpp run.cpp search_box.cpp settings.cpp topology.cpp trace.cpp workspace.cpp)
+  SOURCES binding.cpp crew.cpp engine.cpp engine_parts.cpp engine_result.cpp engine_state.cpp generators.cpp
+    host_objective.cpp parameters.cpp plan.cpp player.cpp probing.cpp run.cpp search_box.cpp settings.cpp topology.cpp
+    trace.cpp workspace.cpp)
 shoal_compile_together(shoal_engine)
 # Nothing here runs more than once a batch.
 target_compile_options(shoal_engine PRIVATE $<$<CONFIG:Release>:-O2>)

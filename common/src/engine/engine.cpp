@@ -4,14 +4,12 @@
 #include <cmath>
 #include <utility>
 
+#include "engine_call.hpp"
+
 namespace shoal::detail {
 namespace {
 
 constexpr double batch_seconds = 0.05;
-
-double seconds_since(std::chrono::steady_clock::time_point start) {
-  return std::chrono::duration<double>(std::chrono::steady_clock::now() - start).count();
-}
 
 // What the ranks tell each other after a batch, so that all decide alike.
 struct Report {
@@ -22,37 +20,6 @@ struct Report {
 };
 
 }  // namespace
-
-// Times a call that moves the run on, and keeps a run that has failed from going on.
-class Engine::Call {
- public:
-  explicit Call(Engine& engine) : engine_(engine) {
-    if (engine.failure_) std::rethrow_exception(engine.failure_);
-    if (!engine.busy_since_) engine.busy_since_ = Clock::now();
-  }
-  Call(const Call&) = delete;
-  Call& operator=(const Call&) = delete;
-  // Between ask and tell the caller is the objective, so the clock runs on.
-  ~Call() {
-    if (engine_.cursor_.proposed != 0) return;
-    engine_.own_seconds_ = engine_.seconds();
-    engine_.busy_since_.reset();
-  }
-
-  template <class Work>
-  void run(Work work) {
-    try {
-      work();
-    } catch (...) {
-      if (engine_.failure_) throw;  // every rank knows already
-      engine_.failure_ = std::current_exception();
-      engine_.crew_.abandon(engine_.failure_);
-    }
-  }
-
- private:
-  Engine& engine_;
-};
 
 Engine::Engine(Problem problem, Options options)
     : problem_(std::move(problem)),
@@ -251,137 +218,6 @@ StopReason Engine::lasting_reason() const {
   if (verdict_.finding == Finding::stall) return StopReason::stall;
   if (plan_->evaluations && evaluations() >= *plan_->evaluations && iteration_ >= 0) return StopReason::evaluations;
   return iteration_ >= plan_->iteration_limit ? StopReason::iterations : StopReason::running;
-}
-
-void Engine::play_part(Part part) {
-  const int t = played_until_ + 1;
-  player_->play({Job::iterate, t, t, iteration_ + 1, {part, cursor_.phase, cursor_.link}});
-}
-
-bool Engine::in_chain() const {
-  return played_until_ >= 0 && cursor_.phase == plan_->algorithm.description.chained_phase;
-}
-
-// Moves on to the next candidates of an iteration, beginning it if need be.
-void Engine::propose() {
-  if (cursor_.proposed != 0) return;
-  if (cursor_.open == 0) play_part(Part::lead);
-  play_part(Part::propose);
-  cursor_.open = cursor_.proposed = 1;
-}
-
-void Engine::accept(bool any_waited) {
-  if (any_waited) play_part(Part::accept);
-  cursor_.proposed = 0;
-  if (any_waited && in_chain()) {
-    ++cursor_.link;
-    return;
-  }
-  cursor_.link = 0;
-  ++cursor_.phase;
-  play_part(Part::lead);
-  if (cursor_.phase < (played_until_ < 0 ? 1 : plan_->algorithm.description.phases)) return;
-  cursor_ = {};
-  after_iteration(played_until_ + 1);
-}
-
-void Engine::finish_parts() {
-  do {
-    propose();
-    accept(player_->evaluate_waiting(in_chain()));
-  } while (cursor_.open != 0);
-}
-
-Points Engine::ask() {
-  Call call(*this);
-  Points points{{}, plan_->dim};
-  call.run([&] {
-    while (!done()) {
-      if (cursor_.open == 0) begin_batch(iteration_ + 1);
-      propose();
-      points = player_->waiting_points();
-      if (!points.empty()) return;
-      accept(false);
-      if (cursor_.open == 0) end_batch();
-    }
-  });
-  return points;
-}
-
-void Engine::tell(std::span<const double> values, std::span<const double> violations) {
-  Call call(*this);
-  if (cursor_.proposed == 0) throw InvalidInput("tell() needs points to answer: call ask() first");
-  player_->give_values(values, violations);
-  call.run([&] {
-    accept(true);
-    if (cursor_.open == 0) end_batch();
-  });
-}
-
-std::size_t Engine::best_island() const {
-  return std::ranges::min_element(islands_, better, &Island::best) - islands_.begin();
-}
-
-std::int64_t Engine::evaluations() const {
-  std::int64_t total = 0;
-  for (const Island& island : islands_) total += island.evaluations;
-  return total;
-}
-
-double Engine::seconds() const { return own_seconds_ + (busy_since_ ? seconds_since(*busy_since_) : 0); }
-
-Progress Engine::progress() const {
-  return progress_of(std::max(iteration_, 0), evaluations(), islands_[best_island()].best, plan_->sign);
-}
-
-double Engine::fraction_done() const {
-  if (done()) return 1;
-  double fraction = static_cast<double>(std::max(iteration_, 0)) / std::max(plan_->iteration_limit, 1);
-  if (plan_->evaluations)
-    fraction = std::max(fraction, static_cast<double>(evaluations()) / static_cast<double>(*plan_->evaluations));
-  if (options_.stop.time_limit) fraction = std::max(fraction, seconds() / *options_.stop.time_limit);
-  return std::min(fraction, 1.0);
-}
-
-Result Engine::result() const {
-  const Plan& plan = *plan_;
-  const Placement placement = player_->backend().placement();
-  const Progress now = progress();
-  Result result;
-  result.algorithm = options_.algorithm;
-  result.problem = problem_.name;
-  result.data_source = problem_.data_source;
-  result.dim = plan.dim;
-  result.population = plan.population;
-  result.islands = plan.islands;
-  result.precision = plan.precision;
-  result.seed = plan.seed;
-  result.rng = plan.rng;
-  result.backend = options_.place.backend;
-  result.device = player_->device();
-  result.threads = placement.threads;
-  result.ranks = crew_.size();
-  result.isa = placement.isa;
-  result.kernels = placement.kernels;
-
-  if (now.evaluations > 0) {
-    const int row = static_cast<int>(best_island()) - plan.own.first;
-    std::vector<double> position;
-    if (row >= 0 && row < plan.own.count)
-      player_->workspace().read_rows(player_->workspace()["best"], {&row, 1}, position);
-    result.best_position = plan.box.as_evaluated(crew_.gather(std::move(position)));
-  }
-  result.best_value = now.best_value;
-  result.violation = now.violation;
-  result.feasible = now.violation == 0;
-  if (problem_.optimum) result.error = plan.sign * now.best_value - plan.sign * *problem_.optimum;
-  result.evaluations = now.evaluations;
-  result.iterations = now.iteration;
-  result.seconds = earlier_seconds_ + seconds();
-  const bool found_nothing = done() && reason_ != StopReason::interrupted && std::isinf(now.violation);
-  result.stop_reason = found_nothing ? StopReason::no_finite_value : reason_;
-  trace_.fill(result);
-  return result;
 }
 
 }  // namespace shoal::detail

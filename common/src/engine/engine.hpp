@@ -29,7 +29,6 @@ class Engine {
   double fraction_done() const;
   Result result() const;
 
-  // In engine_state.cpp.
   State state() const;
   void restore(const State& state);
 

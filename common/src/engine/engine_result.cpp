@@ -1,0 +1,75 @@
+// What a run reports of itself.
+#include <algorithm>
+#include <cmath>
+
+#include "engine_call.hpp"
+
+namespace shoal::detail {
+
+std::size_t Engine::best_island() const {
+  return std::ranges::min_element(islands_, better, &Island::best) - islands_.begin();
+}
+
+std::int64_t Engine::evaluations() const {
+  std::int64_t total = 0;
+  for (const Island& island : islands_) total += island.evaluations;
+  return total;
+}
+
+double Engine::seconds() const { return own_seconds_ + (busy_since_ ? seconds_since(*busy_since_) : 0); }
+
+Progress Engine::progress() const {
+  return progress_of(std::max(iteration_, 0), evaluations(), islands_[best_island()].best, plan_->sign);
+}
+
+double Engine::fraction_done() const {
+  if (done()) return 1;
+  double fraction = static_cast<double>(std::max(iteration_, 0)) / std::max(plan_->iteration_limit, 1);
+  if (plan_->evaluations)
+    fraction = std::max(fraction, static_cast<double>(evaluations()) / static_cast<double>(*plan_->evaluations));
+  if (options_.stop.time_limit) fraction = std::max(fraction, seconds() / *options_.stop.time_limit);
+  return std::min(fraction, 1.0);
+}
+
+Result Engine::result() const {
+  const Plan& plan = *plan_;
+  const Placement placement = player_->backend().placement();
+  const Progress now = progress();
+  Result result;
+  result.algorithm = options_.algorithm;
+  result.problem = problem_.name;
+  result.data_source = problem_.data_source;
+  result.dim = plan.dim;
+  result.population = plan.population;
+  result.islands = plan.islands;
+  result.precision = plan.precision;
+  result.seed = plan.seed;
+  result.rng = plan.rng;
+  result.backend = options_.place.backend;
+  result.device = player_->device();
+  result.threads = placement.threads;
+  result.ranks = crew_.size();
+  result.isa = placement.isa;
+  result.kernels = placement.kernels;
+
+  if (now.evaluations > 0) {
+    const int row = static_cast<int>(best_island()) - plan.own.first;
+    std::vector<double> position;
+    if (row >= 0 && row < plan.own.count)
+      player_->workspace().read_rows(player_->workspace()["best"], {&row, 1}, position);
+    result.best_position = plan.box.as_evaluated(crew_.gather(std::move(position)));
+  }
+  result.best_value = now.best_value;
+  result.violation = now.violation;
+  result.feasible = now.violation == 0;
+  if (problem_.optimum) result.error = plan.sign * now.best_value - plan.sign * *problem_.optimum;
+  result.evaluations = now.evaluations;
+  result.iterations = now.iteration;
+  result.seconds = earlier_seconds_ + seconds();
+  const bool found_nothing = done() && reason_ != StopReason::interrupted && std::isinf(now.violation);
+  result.stop_reason = found_nothing ? StopReason::no_finite_value : reason_;
+  trace_.fill(result);
+  return result;
+}
+
+}  // namespace shoal::detail
