@@ -4,7 +4,7 @@ function(shoal_add_instruction_set name vector_bytes)
   shoal_add_part(shoal_tiles_${name} SOURCES tile_draws.cpp tile_evaluate.cpp tile_programs.cpp)
   target_compile_definitions(shoal_tiles_${name} PRIVATE
     SHOAL_TARGET=${name} SHOAL_ISA_NAME="${name}" SHOAL_VECTOR_BYTES=${vector_bytes})
-  target_compile_options(shoal_tiles_${name} PRIVATE -O2 ${ARGN})
+  target_compile_options(shoal_tiles_${name} PRIVATE $<IF:$<BOOL:${SHOAL_SANITIZE}>,-O1,-O2> ${ARGN})
 endfunction()
 
 shoal_add_part(shoal_host SOURCES host_backend.cpp instruction_sets.cpp serial_traversal.cpp)
