@@ -35,9 +35,9 @@ SHOAL_INLINE Floats fused(Floats a, Floats b, Floats c) { return SHOAL_X86(fmadd
 template <int selector>
 SHOAL_INLINE Floats pick_floats(Floats a, Floats b) {
 #ifdef SHOAL_SIMULATE_AVX512  // SIMDe 0.7 lacks this one
-  Floats picked{};
-  for (int k = 0; k < 16; ++k) picked[k] = (k % 4 < 2 ? a : b)[k / 4 * 4 + (selector >> k % 4 * 2 & 3)];
-  return picked;
+  constexpr int p = selector & 3, q = selector >> 2 & 3, r = 16 + (selector >> 4 & 3), s = 16 + (selector >> 6);
+  return __builtin_shufflevector(a, b, p, q, r, s, p + 4, q + 4, r + 4, s + 4, p + 8, q + 8, r + 8, s + 8, p + 12,
+                                 q + 12, r + 12, s + 12);
 #elif SHOAL_VECTOR_BYTES == 64
   return _mm512_maskz_shuffle_ps(0xFFFF, a, b, selector);
 #else
