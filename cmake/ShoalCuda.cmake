@@ -43,6 +43,8 @@ endif()
 set(CMAKE_CUDA_EXTENSIONS OFF)
 enable_language(CUDA)
 find_package(CUDAToolkit 12 REQUIRED)
+# The archive compiles no CUDA itself, but it holds such objects, and was declared before the language had a default.
+set_target_properties(shoal PROPERTIES CUDA_ARCHITECTURES OFF)
 
 # CMake learnt this flag of nvcc in 3.25.2.
 if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
