@@ -4,6 +4,7 @@
 #include <numeric>
 
 #include <shoal/detail/kernel/swarm.hpp>
+#include <shoal/detail/rank_key.hpp>
 
 namespace shoal::detail {
 namespace {
@@ -15,12 +16,6 @@ void for_segments(const HostSegments& segments, Work work) {
     const int count = count_of(segments.islands[island], segments.extent);
     if (count > 0) work(static_cast<std::size_t>(island) * segments.stride, count, island);
   }
-}
-
-// Whole numbers in the order of the values, with -0 equal to 0.
-std::uint64_t order_key(double value) {
-  const std::uint64_t bits = bits_of(value + 0.0);
-  return bits ^ (bits >> 63 != 0 ? ~std::uint64_t{0} : std::uint64_t{1} << 63);
 }
 
 }  // namespace
@@ -48,7 +43,7 @@ void Ranker::rank(const Fitness* keys, int first, int last, int* order) {
   const int count = last - first;
   entries_.resize(count);
   spare_.resize(count);
-  for (int k = 0; k < count; ++k) entries_[k] = {order_key(keys[first + k].value), first + k};
+  for (int k = 0; k < count; ++k) entries_[k] = {ordinal_of(keys[first + k].value), first + k};
   for (int run = 1; run < count; run *= 2) {
     for (int start = 0; start < count; start += 2 * run) {
       const Entry* left = entries_.data() + start;
