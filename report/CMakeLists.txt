@@ -8,6 +8,7 @@ endif()
 
 add_library(shoal_report STATIC
   src/benchmark_entries.cpp
+  src/benchmark_names.cpp
   src/benchmark_section.cpp
   src/closing_sections.cpp
   src/comparisons.cpp
@@ -19,6 +20,7 @@ add_library(shoal_report STATIC
   src/markdown.cpp
   src/papers_section.cpp
   src/portability_section.cpp
+  src/published_times.cpp
   src/qualities.cpp
   src/quality_experiment.cpp
   src/quality_section.cpp
@@ -39,3 +41,6 @@ target_include_directories(shoal_report SYSTEM PRIVATE ${SHOAL_BOOST_MATH_DIR})
 target_link_libraries(shoal_report PUBLIC shoal PRIVATE nlohmann_json::nlohmann_json)
 # A report takes a moment either way, and optimising this much text handling would treble the time to compile.
 target_compile_options(shoal_report PRIVATE -O0)
+# The exception: unoptimised, reading the runs of all the built-in studies takes a quarter of a minute.
+set_source_files_properties(src/stored_json.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release,RelWithDebInfo>:-O1>
+  SKIP_UNITY_BUILD_INCLUSION ON)

@@ -27,6 +27,7 @@ add_library(shoal_study STATIC
   src/plan.cpp
   src/problem_maker.cpp
   src/runner.cpp
+  src/shortfall.cpp
   src/study_file.cpp
   src/study_source.cpp
   "${CMAKE_CURRENT_BINARY_DIR}/builtin_studies.cpp")

@@ -6,6 +6,7 @@
 #include <shoal/detail/report/wording.hpp>
 #include <shoal/detail/text.hpp>
 
+#include "benchmark_names.hpp"
 #include "draft.hpp"
 
 namespace shoal::detail::study {
@@ -15,19 +16,6 @@ constexpr std::string_view whole_run = "run/";
 constexpr const char* peer = "pagmo";
 
 std::string backend_of(const std::string& implementation) { return implementation.substr(0, implementation.find(':')); }
-
-// "PSO, rastrigin, D = 30, N = 128" for "run/pso/rastrigin/d:30/n:128".
-std::string workload_label(const std::string& workload) {
-  std::vector<std::string> parts;
-  for (std::size_t start = workload.find('/') + 1, end = 0; start <= workload.size(); start = end + 1) {
-    end = std::min(workload.find('/', start), workload.size());
-    std::string part = workload.substr(start, end - start);
-    if (part.starts_with("d:")) part.replace(0, 2, "D = ");
-    if (part.starts_with("n:")) part.replace(0, 2, "N = ");
-    parts.push_back(parts.empty() ? algorithm_title(part) : part);
-  }
-  return joined(parts);
-}
 
 struct Grid {
   std::vector<std::string> workloads;
@@ -72,9 +60,9 @@ struct Grid {
 
   Table table(std::string caption, const auto& cell_of) const {
     Table made{std::move(caption), {"Workload"}};
-    made.header.insert(made.header.end(), implementations.begin(), implementations.end());
+    std::ranges::transform(implementations, std::back_inserter(made.header), implementation_title);
     for (const std::string& workload : workloads) {
-      std::vector<Cell>& row = made.rows.emplace_back(1, workload_label(workload));
+      std::vector<Cell>& row = made.rows.emplace_back(1, workload_name(workload).label());
       for (const std::string& implementation : implementations) {
         const BenchmarkRecord* benchmark = at(workload, implementation);
         row.push_back(benchmark == nullptr ? absent_cell() : cell_of(*benchmark));
@@ -87,51 +75,63 @@ struct Grid {
 bool is_run(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && b.evaluations_per_second > 0; }
 bool moves_bytes(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && b.bytes_per_second > 0; }
 bool is_stream(const BenchmarkRecord& b) { return b.workload.starts_with("stream") && b.bytes_per_second > 0; }
-bool is_other(const BenchmarkRecord& b) { return !is_run(b) && !is_stream(b); }
+// The time of a run that measures memory says nothing.
+bool is_other(const BenchmarkRecord& b) {
+  return !is_run(b) && !is_stream(b) && !b.workload.starts_with("process/memory/");
+}
 
-std::string range_text(const Sample& sample, std::string (*text)(double)) {
-  const auto [least, greatest] = std::ranges::minmax(sample);
-  return text(least) == text(greatest) ? text(least) : text(least) + " to " + text(greatest);
+// What seq gains on the peer with one algorithm.
+struct Gains {
+  Panel panel;
+  Sample ratios;
+
+  std::string text() const {
+    std::vector<std::string> remarks;
+    if (panel.title == algorithm_title("lshade")) remarks.emplace_back("against its sade, a related algorithm");
+    if (ratios.size() > 1) {
+      remarks.push_back(range_text(ratios, ratio_text) + " in " + counted(std::ssize(ratios), "case"));
+    }
+    return ratio_text(geometric_mean(ratios)) + " for " + panel.title +
+           (remarks.empty() ? "" : " (" + joined(remarks, "; ") + ")");
+  }
+};
+
+// The algorithms with the most cases come first.
+std::vector<Gains> gains_on_peer(const Grid& runs) {
+  std::vector<Gains> all;
+  for (const std::string& workload : runs.workloads) {
+    const BenchmarkRecord* ours = runs.at(workload, "seq");
+    const BenchmarkRecord* theirs = runs.peer_at(workload);
+    if (ours == nullptr || theirs == nullptr) continue;
+    const WorkloadName name = workload_name(workload);
+    if (all.empty() || all.back().panel.title != name.subject) {
+      all.push_back({{.title = name.subject, .x = {.label = "times pagmo's rate"}}, {}});
+    }
+    const double ratio = *ours->evaluations_per_second / *theirs->evaluations_per_second;
+    all.back().ratios.push_back(ratio);
+    all.back().panel.bars.push_back({name.brief, ratio, ratio_text(ratio)});
+  }
+  std::ranges::stable_sort(all, std::greater{}, [](const Gains& gains) { return gains.ratios.size(); });
+  return all;
 }
 
 // Returns what seq gains on the peer, in words; nothing without the peer.
 std::string add_rates(const BenchmarkFile& file, Section& section) {
   const Grid runs(file, is_run);
-  std::vector<Panel> panels;
-  std::vector<Sample> gains;
-  for (const std::string& workload : runs.workloads) {
-    const BenchmarkRecord* ours = runs.at(workload, "seq");
-    const BenchmarkRecord* theirs = runs.peer_at(workload);
-    if (ours == nullptr || theirs == nullptr) continue;
-    const std::string label = workload_label(workload);
-    const std::size_t comma = std::min(label.find(", "), label.size());
-    const auto k =
-        static_cast<std::size_t>(std::ranges::find(panels, label.substr(0, comma), &Panel::title) - panels.begin());
-    if (k == panels.size()) {
-      panels.push_back({.title = label.substr(0, comma), .x = {.label = "times pagmo's rate"}});
-      gains.emplace_back();
-    }
-    gains[k].push_back(*ours->evaluations_per_second / *theirs->evaluations_per_second);
-    std::string name = label.substr(std::min(comma + 2, label.size()));
-    for (const std::string_view word : {", D = ", ", N = "}) {
-      if (const auto at = name.find(word); at != std::string::npos)
-        name.replace(at, word.size(), word[2] == 'D' ? " " : "×");
-    }
-    panels[k].bars.push_back({name, gains[k].back(), ratio_text(gains[k].back())});
-  }
+  Figure figure{
+      "pagmo",
+      "seq's evaluations a second as a multiple of pagmo's. One core each; sizes are D×N. ABC evaluates every trial in "
+      "full, as pagmo does, unless it is called incremental: then it redoes only the terms that a trial changes.",
+      {}};
   std::vector<std::string> parts;
-  parts.reserve(panels.size());
-  for (std::size_t k = 0; k < panels.size(); ++k) {
-    parts.push_back(ratio_text(geometric_mean(gains[k])) + " with " + panels[k].title +
-                    (gains[k].size() > 1 ? " (" + range_text(gains[k], ratio_text) + " over " +
-                                               counted(std::ssize(gains[k]), "case") + ")"
-                                         : ""));
+  for (const Gains& gains : gains_on_peer(runs)) {
+    figure.panels.push_back(gains.panel);
+    parts.push_back(gains.text());
   }
-  section.add_figure(
-      {"pagmo", "seq's evaluations a second as a multiple of pagmo's. One core each; sizes are D×N.", panels});
+  section.add_figure(std::move(figure));
   section.add_table(runs.table(
-      "Evaluations a second in whole runs; those marked steady leave out set-up. Beside each rate is its multiple of "
-      "pagmo's faster form, where pagmo ran the same workload, or for L-SHADE its sade on a like function.",
+      "Evaluations a second in whole runs. Beside each rate is its multiple of pagmo's faster form, where pagmo ran "
+      "the same workload, or for L-SHADE its sade on a like function.",
       [&](const BenchmarkRecord& benchmark) {
         const BenchmarkRecord* theirs = runs.peer_at(benchmark.workload);
         const bool compared = theirs != nullptr && !benchmark.implementation.starts_with(peer);
@@ -160,8 +160,7 @@ std::string add_bandwidth(const BenchmarkFile& file, Section& section) {
   std::map<std::string, Sample> shares;
   section.add_table(
       large.table("Memory traffic of large swarms. The bytes that an algorithm cannot avoid moving, and their share of "
-                  "what a STREAM "
-                  "triad loop moved on the same cores in the same run, where one was timed.",
+                  "what a STREAM triad loop moved on the same cores in the same run, where one was timed.",
                   [&](const BenchmarkRecord& benchmark) {
                     Cell cell(rounded(*benchmark.bytes_per_second / 1e9) + " GB/s");
                     if (const auto limit = bandwidth_limit(file, benchmark.implementation)) {
@@ -172,7 +171,8 @@ std::string add_bandwidth(const BenchmarkFile& file, Section& section) {
                   }));
   std::vector<std::string> parts;
   for (const std::string& name : large.implementations) {
-    if (shares.contains(name)) parts.push_back(range_text(shares[name], percent_text) + " on " + name);
+    if (shares.contains(name))
+      parts.push_back(range_text(shares[name], percent_text) + " on " + implementation_title(name));
   }
   return listed(parts);
 }
@@ -188,19 +188,21 @@ void add_benchmarks(const Analysis& analysis, Section& section, Findings& findin
     const auto lead = [&](const std::string& topic) {
       return analysis.on_machine(topic, file.machine) + (file.machine.empty() ? " (" + file.name + ")." : ".");
     };
-    section.add(Heading{analysis.on_machine("Benchmarks in " + file.name, file.machine)});
-    if (file.machine.empty())
-      section.add_text("This file was not in one machine's folder, so its hardware is not known.");
+    section.add(Heading{analysis.on_machine("Benchmarks", file.machine)});
+    section.add_text(
+        "Medians from the Google Benchmark file " + file.name +
+        (file.date.empty() ? "" : " of " + file.date.substr(0, file.date.find('T'))) +
+        (file.commit.empty() ? ", which names no commit." : ", made at commit " + file.commit + ".") +
+        (file.machine.empty() ? " It was not in one machine's folder, so its hardware is not known." : ""));
     if (const std::string gains = add_rates(file, section); !gains.empty()) {
       has_peer = true;
       findings.points.push_back(
-          {lead("Against pagmo"),
-           "On one core, seq's evaluations a second are, as a multiple of pagmo's, " + gains + "."});
+          {lead("Against pagmo"), "On one core, seq's rate of evaluations over pagmo's is " + gains + "."});
     }
     if (const std::string shares = add_bandwidth(file, section); !shares.empty()) {
       has_bandwidth = true;
       findings.points.push_back(
-          {lead("Memory bandwidth"), "Of the measured limit, large swarms reach " + shares + "."});
+          {lead("Memory bandwidth"), "Of what a STREAM loop moves, large swarms reach " + shares + "."});
     }
     section.add_table(
         Grid(file, is_other)

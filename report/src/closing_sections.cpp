@@ -10,12 +10,11 @@
 namespace shoal::detail::study {
 namespace {
 
-void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps) {
+void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps, Table& reduced) {
   std::map<std::array<std::string, 3>, std::int64_t> stored;
   for (const RunRecord& run : analysis.results.runs) ++stored[{run.machine, run.study, run.experiment}];
   for (const StudyRecord& study : analysis.results.studies) {
     const auto named = [&](const std::string& what) { return analysis.on_machine(what, study.machine); };
-    std::vector<std::string> reduced;
     for (const ExperimentRecord& experiment : study.experiments) {
       const std::int64_t runs = stored[{study.machine, study.name, experiment.name}];
       if (runs < experiment.expected_runs) {
@@ -24,12 +23,11 @@ void add_study_gaps(const Analysis& analysis, std::vector<Omission>& gaps) {
                                   : "Only " + grouped(runs) + " of " + counted(experiment.expected_runs, "run") +
                                         " are stored. The same command goes on from there."});
       }
-      if (runs > 0 && experiment.reduced) reduced.push_back(experiment.name);
+      if (runs > 0 && experiment.reduced) {
+        reduced.rows.push_back({named(study.name + " (" + experiment.name + ")"),
+                                experiment.shortfall.empty() ? "fewer cases or runs" : experiment.shortfall});
+      }
       for (const Omission& omission : experiment.omissions) gaps.push_back({named(omission.what), omission.why});
-    }
-    if (!reduced.empty()) {
-      gaps.push_back({named(study.name + " (" + joined(reduced) + ")"),
-                      "Run at a reduced scale, with fewer cases or runs than --full has."});
     }
   }
 }
@@ -48,12 +46,23 @@ PointList gaps_list(const std::vector<Omission>& gaps) {
   return list;
 }
 
-Table machine_table(const Machine& machine, const Results& results) {
-  std::set<std::string> commits;
+// For each commit, the experiments that have runs of it: "quality (cec2022-10, centre-bias); pabc (ranks)".
+std::map<std::string, std::string> work_by_commit(const Machine& machine, const Results& results) {
+  std::map<std::string, std::map<std::string, std::set<std::string>>> made;
   for (const RunRecord& run : results.runs) {
-    if (run.machine == machine.label) commits.insert(run.commit);
+    if (run.machine == machine.label) made[run.commit][run.study].insert(run.experiment);
   }
-  if (commits.empty()) commits.insert(machine.commit);
+  std::map<std::string, std::string> texts;
+  for (const auto& [commit, studies] : made) {
+    std::vector<std::string> parts;
+    for (const auto& [study, names] : studies)
+      parts.push_back(study + " (" + joined({names.begin(), names.end()}) + ")");
+    texts[commit] = joined(parts, "; ");
+  }
+  return texts;
+}
+
+Table machine_table(const Machine& machine, const Results& results) {
   Table table{"", {"Item", machine.label}, 2};
   const auto add = [&](const std::string& name, const std::string& value) {
     if (!value.empty()) table.rows.push_back({name, value});
@@ -66,11 +75,17 @@ Table machine_table(const Machine& machine, const Results& results) {
     add("GPU", machine.gpu.empty() ? "none usable" : machine.gpu);
   }
   add("System", machine.system);
-  add("shoal", machine.version + " at commit " + listed({commits.begin(), commits.end()}));
+  if (!machine.commit.empty()) add("shoal", machine.version + " at commit " + machine.commit);
   add("Date", machine.date);
   for (const auto& [name, value] : machine.tools) add(name, value);
   for (const BackendRecord& backend : machine.backends) {
     if (backend.usable) add(Implementation{backend.name, backend.device}.label(), backend.detail);
+  }
+  const std::map<std::string, std::string> commits = work_by_commit(machine, results);
+  if (commits.size() > (commits.contains(machine.commit) ? 1U : 0U)) {
+    table.caption =
+        "The build described is the last that wrote to these results. The last rows say which commit made which runs.";
+    for (const auto& [commit, work] : commits) add("Runs of commit " + commit, work);
   }
   return table;
 }
@@ -80,7 +95,8 @@ Table machine_table(const Machine& machine, const Results& results) {
 Section gaps_section(const Analysis& analysis, Findings& findings) {
   std::vector<Omission> gaps = analysis.results.unreadable;
   for (Omission& gap : gaps) gap.why = "It could not be read: " + gap.why + ".";
-  add_study_gaps(analysis, gaps);
+  Table reduced{"Experiments at a reduced scale, against what --full runs.", {"Study (experiment)", "What was run"}, 2};
+  add_study_gaps(analysis, gaps, reduced);
   gaps.insert(gaps.end(), findings.gaps.begin(), findings.gaps.end());
   const auto any_run = [&](const auto& wanted) { return std::ranges::any_of(analysis.results.runs, wanted); };
   if (!any_run([](const RunRecord& run) { return run.timed() && run.result.ranks > 1; })) {
@@ -94,30 +110,42 @@ Section gaps_section(const Analysis& analysis, Findings& findings) {
     text += "CUDA kernels ran in an emulator on the CPU, which checks their results and says nothing of their speed. ";
   }
   PointList list = gaps_list(gaps);
-  if (list.points.empty()) return {"Not measured", {Paragraph{text + "Nothing that the studies ask for is missing."}}};
-  findings.points.push_back({"Not measured.", text + "The section of that name lists " +
-                                                  counted(std::ssize(list.points), "gap") + ", with reasons."});
-  return {"Not measured", {std::move(list)}};
+  Section section{"Not measured"};
+  if (list.points.empty() && reduced.rows.empty()) {
+    section.add_text(text + "Nothing that the studies ask for is missing.");
+    return section;
+  }
+  std::vector<std::string> contents;
+  if (!list.points.empty()) {
+    contents.push_back(counted(std::ssize(list.points), "gap"));
+    section.add(std::move(list));
+  }
+  if (!reduced.rows.empty()) {
+    contents.push_back(counted(std::ssize(reduced.rows), "experiment") + " at a reduced scale");
+    section.add(std::move(reduced));
+  }
+  findings.points.push_back({"Not measured.", text + "The section of that name lists " + listed(contents) + "."});
+  return section;
 }
 
 Section method_section(const Analysis& analysis) {
   Section section{"Machines and method"};
   for (const StudyRecord* study : distinct_studies(analysis.results)) {
     if (!study->paper.empty() || (study->title == study->name && study->description.empty())) continue;
-    section.add_text("The study " + study->name + ": " + study->title + ". " + study->description);
+    section.add_text("The study " + study->name + " (“" + study->title + "”). " + study->description);
   }
   section.add(PointList{{
       {"Timed runs",
-       "run one at a time. Each back end is warmed up on a case; then the back ends take turns, in an order "
-       "that rotates from repeat to repeat. A time covers allocation, initialisation and transfers, and not "
-       "the start of a process or library."},
+       "run one at a time. Each back end is warmed up on a case, except on several ranks; then the back ends take "
+       "turns, in an order that rotates from repeat to repeat. A time covers allocation, initialisation and transfers, "
+       "and not the start of a process or library."},
       {"Quality runs",
-       "run side by side and are never shown as timings. Run r of a case has seed S + r − 1, which also "
-       "draws its shift; under the CEC 2022 protocol with the official files, the competition's seeds are used."},
+       "run side by side and are never shown as timings. Run r of a case has seed S + r − 1, which also draws its "
+       "shift; under the CEC 2022 protocol with the official files, the competition's seeds are used."},
       {"Ranks",
        "are given only on shifted problems, because several swarm algorithms are drawn to the centre of the box. "
-       "Errors below 1e-8 count as equal. Rank-sum tests are two-sided and use the normal approximation, "
-       "corrected for ties and continuity; with few runs they can find little."},
+       "Errors below 1e-8 count as equal, and results are compared to about ten digits. Rank-sum tests are two-sided "
+       "and use the normal approximation, corrected for ties and continuity; with few runs they can find little."},
   }});
   for (const Machine& machine : analysis.results.machines) section.add(machine_table(machine, analysis.results));
   return section;

@@ -1,6 +1,7 @@
 #include "comparisons.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <limits>
 
 #include "qualities.hpp"
@@ -16,6 +17,8 @@ std::string Comparison::verdict_text() const {
   if (!verdict) return "not run";
   return *verdict == Verdict::reproduces ? "reproduces" : *verdict == Verdict::better ? "better" : "worse";
 }
+
+std::string Comparison::doubt_text() const { return ours.size() == 1 ? "one run" : borderline ? "borderline" : ""; }
 
 std::vector<const StudyRecord*> distinct_studies(const Results& results) {
   std::vector<const StudyRecord*> studies;
@@ -44,7 +47,16 @@ std::vector<Comparison> compare_with_papers(const Results& results) {
         }
       }
       if (comparison.ours.empty()) continue;
-      comparison.verdict = judge(sign * mean(comparison.ours), sign * published.mean, published.tolerance);
+      const auto verdict_on = [&](double ours) {
+        return judge(sign * ours, sign * published.mean, published.tolerance);
+      };
+      const double middle = mean(comparison.ours);
+      comparison.verdict = verdict_on(middle);
+      const double reach = 2 * standard_error(comparison.ours);
+      if (!std::isfinite(reach)) continue;
+      const auto [least, greatest] = std::ranges::minmax(comparison.ours);
+      comparison.borderline =
+          verdict_on(std::max(least, middle - reach)) != verdict_on(std::min(greatest, middle + reach));
     }
   }
   return comparisons;

@@ -15,10 +15,12 @@ struct Comparison {
   const PublishedMean* published = nullptr;
   Sample ours;  // only runs with the very setting of the published figure count
   std::optional<Verdict> verdict;
+  bool borderline = false;  // a mean two standard errors from ours would get another verdict
 
   bool passes() const { return verdict && *verdict != Verdict::worse; }
   bool no_higher() const;  // than the published mean, or than the rounding floor
   std::string verdict_text() const;
+  std::string doubt_text() const;  // why more runs could change the verdict; empty if they are not likely to
 };
 
 // The first record of each study, whichever machines ran it.

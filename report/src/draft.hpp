@@ -27,14 +27,23 @@ struct Analysis {
   std::vector<QualityExperiment> judged;
 };
 
+// A sentence on what the experiment lacks of its full scale, with a space before it; empty if it lacks nothing.
+inline std::string scale_remark(const ExperimentRecord& record) {
+  if (!record.reduced) return {};
+  return record.shortfall.empty() ? " This is a reduced scale." : " This is a reduced scale: " + record.shortfall + ".";
+}
+
 struct Findings {
   std::vector<Answer> answers;
+  std::vector<std::string> fastest;  // the back ends that the first answer names
   std::vector<Panel> panels;
   std::vector<std::string> captions;
   std::vector<Point> points;
   std::vector<Omission> gaps;
 };
 
+Panel speedup_panel(const std::string& title, const std::vector<TimedCase>& cases,
+                    const std::vector<Implementation>& contenders);
 void add_speed_answer(const Analysis& analysis, Findings& findings);
 Section time_section(const Analysis& analysis, Findings& findings);
 void add_benchmarks(const Analysis& analysis, Section& section, Findings& findings);
@@ -42,6 +51,7 @@ Section portability_section(const Analysis& analysis, Findings& findings);
 Section quality_section(const Analysis& analysis, Findings& findings);
 void add_quality_experiment(const QualityExperiment& experiment, Section& section, Figure opening = {});
 Section papers_section(const Analysis& analysis, Findings& findings);
+void add_published_times(const Analysis& analysis, const StudyRecord& study, Section& section);
 Section gaps_section(const Analysis& analysis, Findings& findings);
 Section method_section(const Analysis& analysis);
 

@@ -114,7 +114,8 @@ std::string papers_csv(const Results& results) {
         .add("our_mean", mean(comparison.ours))
         .add("our_median", median(comparison.ours));
     csv.add("runs", comparison.ours.size()).add("verdict", comparison.verdict_text());
-    csv.add("confirmed", published.confirmed ? "true" : "false").end_row();
+    csv.add("confirmed", published.confirmed ? "true" : "false");
+    csv.add("standard_error", standard_error(comparison.ours)).add("doubt", comparison.doubt_text()).end_row();
   }
   return csv.text();
 }

@@ -51,7 +51,9 @@ double width_of(std::string_view text, double letter = letter_width) {
   double width = 0;
   for (const char byte : text) {
     const bool wide = static_cast<unsigned char>(byte) >= 0xE3 || byte == 'W' || byte == 'M' || byte == 'm';
-    if (starts_letter(byte)) width += letter * (wide ? 1.6 : byte == ' ' || byte == ',' || byte == '.' ? 0.55 : 1);
+    const bool sign = byte == '=' || byte == '+' || byte == '%';
+    const bool narrow = byte == ' ' || byte == ',' || byte == '.';
+    if (starts_letter(byte)) width += letter * (wide ? 1.6 : sign ? 1.4 : narrow ? 0.55 : 1);
   }
   return width;
 }
@@ -270,7 +272,7 @@ Drawing draw_bars(const Panel& panel, const Looks& looks, double top) {
     text_width = std::max(text_width, width_of(bar.text));
   }
   if (panel.threshold) values.push_back(*panel.threshold);
-  name_width = std::min(name_width, 0.48 * panel_width);
+  name_width = std::min(name_width, 0.55 * panel_width);
   const Scale scale(panel.x, values);
   const Frame frame{name_width + 10, panel_width - std::max(12.0, text_width + 8), top,
                     top + bar_pitch * static_cast<double>(panel.bars.size()) + 4};

@@ -1,5 +1,6 @@
 // Each paper's published figures beside ours.
 #include <algorithm>
+#include <cmath>
 
 #include <shoal/detail/report/wording.hpp>
 #include <shoal/detail/text.hpp>
@@ -21,59 +22,90 @@ std::int64_t count(const Comparisons& comparisons, std::optional<Verdict> verdic
   return std::ranges::count(comparisons, verdict, &Comparison::verdict);
 }
 
-std::string tally_text(const Comparisons& comparisons) {
-  const std::int64_t not_run = count(comparisons, std::nullopt);
-  const std::int64_t made = std::ssize(comparisons) - not_run;
-  if (made == 0) return "No case was run at the size of a published mean.";
-  return "In " + counted(made, "comparison") + " with a published mean, ours reproduces it in " +
-         grouped(count(comparisons, Verdict::reproduces)) + ", is better in " +
-         grouped(count(comparisons, Verdict::better)) + " and is worse in " +
-         grouped(count(comparisons, Verdict::worse)) +
-         (not_run > 0 ? "; " + grouped(not_run) + " more were not run at the paper's size." : ".");
+std::int64_t count_made(const Comparisons& comparisons) {
+  return std::ssize(comparisons) - count(comparisons, std::nullopt);
 }
 
-// A row for each group, in order of appearance.
-Table tally_table(std::string caption, const std::string& heading, const Comparisons& comparisons,
+std::int64_t count_doubtful(const Comparisons& comparisons) {
+  return std::ranges::count_if(comparisons, [](const Comparison& c) { return !c.doubt_text().empty(); });
+}
+
+std::string tally_text(const Comparisons& comparisons) {
+  if (count_made(comparisons) == 0) return "No case was run at the size of a published mean.";
+  const std::int64_t not_run = count(comparisons, std::nullopt);
+  const std::int64_t doubtful = count_doubtful(comparisons);
+  return "In " + counted(count_made(comparisons), "comparison") + " with a published mean, ours reproduces it in " +
+         grouped(count(comparisons, Verdict::reproduces)) + ", is better in " +
+         grouped(count(comparisons, Verdict::better)) + " and is worse in " +
+         grouped(count(comparisons, Verdict::worse)) + "." +
+         (doubtful > 0 ? " In " + grouped(doubtful) + " the verdict is borderline or rests on one run." : "") +
+         (not_run > 0 ? " Not run at the paper's size: " + grouped(not_run) + " more." : "");
+}
+
+// A row for each group, in order of appearance. Only confirmed figures have a rate of passes.
+Table tally_table(std::string caption, const std::string& heading, const Comparisons& comparisons, bool with_passes,
                   const auto& group_of) {
   Table table{std::move(caption),
-              {heading, "Figures", "Reproduce", "Ours better", "Ours worse", "Not run", "Pass, of those run",
-               "Ours no higher"}};
+              {heading, "Figures", "Reproduce", "Ours better", "Ours worse", "Not run", "Borderline or one run"}};
+  if (with_passes) table.header.insert(table.header.end(), {"Pass, of those run", "Ours no higher"});
   std::vector<std::string> groups;
   for (const Comparison& comparison : comparisons) {
     if (std::ranges::find(groups, group_of(comparison)) == groups.end()) groups.push_back(group_of(comparison));
   }
   for (const std::string& group : groups) {
     const Comparisons own = select(comparisons, [&](const Comparison& c) { return group_of(c) == group; });
-    const auto made = std::ssize(own) - count(own, std::nullopt);
-    const auto passes = std::ranges::count_if(own, &Comparison::passes);
-    table.rows.push_back(
-        {group, grouped(std::ssize(own)), grouped(count(own, Verdict::reproduces)),
-         grouped(count(own, Verdict::better)), grouped(count(own, Verdict::worse)), grouped(count(own, std::nullopt)),
-         made == 0 ? absent_cell() : Cell(percent_text(static_cast<double>(passes) / static_cast<double>(made))),
-         grouped(std::ranges::count_if(own, &Comparison::no_higher))});
+    std::vector<Cell>& row = table.rows.emplace_back(1, group);
+    for (const std::int64_t number :
+         {static_cast<std::int64_t>(own.size()), count(own, Verdict::reproduces), count(own, Verdict::better),
+          count(own, Verdict::worse), count(own, std::nullopt), count_doubtful(own)}) {
+      row.emplace_back(grouped(number));
+    }
+    if (!with_passes) continue;
+    const auto made = static_cast<double>(count_made(own));
+    const auto passes = static_cast<double>(std::ranges::count_if(own, &Comparison::passes));
+    row.push_back(made == 0 ? absent_cell() : Cell(percent_text(passes / made)));
+    row.emplace_back(grouped(std::ranges::count_if(own, &Comparison::no_higher)));
   }
   return table;
 }
 
-// `context` holds the figures from which a case must be told apart.
+// What tells a case from the others of its source in `context`, and the method where the study has several.
+std::string case_text(const Comparison& comparison, const Comparisons& context) {
+  const PublishedMean& published = *comparison.published;
+  std::vector<Setting> of_study;
+  std::vector<Setting> of_source;
+  for (const Comparison& other : context) {
+    if (other.study != comparison.study) continue;
+    of_study.push_back(other.published->setting);
+    if (other.published->source == published.source) of_source.push_back(other.published->setting);
+  }
+  Keys keys = varying_keys(of_source);
+  keys.insert({"algorithm", "problem"});
+  for (const std::string& key : varying_keys(of_study)) {
+    if (key == "population" || key.starts_with(parameter_prefix)) keys.insert(key);
+  }
+  const char* measure = published.measure == "test_error_percent"    ? ": test error, %"
+                        : published.measure == "train_error_percent" ? ": training error, %"
+                                                                     : "";
+  return describe(only(published.setting, keys)) + measure;
+}
+
 Table figures_table(std::string caption, const Comparisons& comparisons, const Comparisons& context) {
-  Table table{std::move(caption), {"Source", "Case", "Verdict", "Published", "Our mean", "Our median", "Runs"}, 3};
+  Table table{std::move(caption),
+              {"Source", "Case", "Verdict", "Published", "Our mean", "Its standard error", "Our median", "Runs"},
+              3};
   for (const Comparison& comparison : comparisons) {
     const PublishedMean& published = *comparison.published;
-    std::vector<Setting> settings;
-    for (const Comparison& other : context) {
-      if (other.study == comparison.study) settings.push_back(other.published->setting);
-    }
-    Keys keys = varying_keys(settings);
-    keys.insert({"algorithm", "problem"});
     const int digits = published.tolerance.factor < 1.1 && published.tolerance.factor ? 7 : 3;
-    const auto ours = [&](double value) { return comparison.verdict ? Cell(rounded(value, digits)) : absent_cell(); };
+    const auto ours = [](double value, int shown) {
+      return std::isnan(value) ? absent_cell() : Cell(rounded(value, shown));
+    };
     const Tone tone = !comparison.verdict ? Tone::absent : comparison.passes() ? Tone::plain : Tone::bad;
     table.rows.push_back(
-        {Cell(published.source, published.confirmed ? "confirmed figure" : ""),
-         describe(only(published.setting, keys)) + (published.measure == "best_value" ? "" : ": " + published.measure),
-         Cell(comparison.verdict_text(), "", tone), rounded(published.mean, digits), ours(mean(comparison.ours)),
-         ours(median(comparison.ours)), grouped(std::ssize(comparison.ours))});
+        {Cell(published.source, published.confirmed ? "confirmed figure" : ""), case_text(comparison, context),
+         Cell(comparison.verdict_text(), comparison.doubt_text(), tone), rounded(published.mean, digits),
+         ours(mean(comparison.ours), digits), ours(standard_error(comparison.ours), 2),
+         ours(median(comparison.ours), digits), grouped(std::ssize(comparison.ours))});
   }
   return table;
 }
@@ -101,79 +133,18 @@ std::optional<Panel> scatter_panel(const StudyRecord& study, const Comparisons& 
   return panel;
 }
 
-std::vector<Cell> time_row(const PublishedTime& published, const TimedCase* timed, const std::string& label) {
-  const auto seconds = [](std::optional<double> value) { return value ? Cell(duration_text(*value)) : absent_cell(); };
-  std::optional<double> baseline;
-  std::optional<double> parallel;
-  std::string where;
-  if (timed != nullptr) {
-    if (const Timing* timing = timed->find({})) baseline = timing->seconds.median;
-    for (const auto& [implementation, timing] : timed->timings) {
-      const bool alike =
-          implementation.ranks == published.ranks && (implementation.device == Device::gpu) == (published.ranks == 1);
-      if (!alike || (parallel && *parallel <= timing.seconds.median)) continue;
-      parallel = timing.seconds.median;
-      where = implementation.label();
-    }
-  }
-  Cell verdict = absent_cell(timed == nullptr ? "not run" : published.ranks > 1 ? "too few ranks" : "no GPU");
-  Cell speedup = absent_cell();
-  if (baseline && parallel) {
-    const double ratio = *baseline / *parallel / published.speedup;
-    verdict = ratio > 1.25 ? "higher speed-up" : ratio < 0.8 ? "lower speed-up" : "similar speed-up";
-    speedup = ratio_text(*baseline / *parallel);
-  }
-  Cell ours = seconds(baseline);
-  if (baseline && published.baseline_seconds)
-    ours.note = ratio_text(*published.baseline_seconds / *baseline) + " as fast";
-  return {published.source,
-          label,
-          verdict,
-          seconds(published.baseline_seconds),
-          ours,
-          seconds(published.parallel_seconds),
-          Cell(seconds(parallel).text, where, parallel ? Tone::plain : Tone::absent),
-          ratio_text(published.speedup),
-          speedup};
-}
-
-void add_times(const Analysis& analysis, const StudyRecord& study, Section& section) {
-  std::vector<Setting> settings;
-  settings.reserve(study.times.size());
-  for (const PublishedTime& published : study.times) settings.push_back(published.setting);
-  const std::vector<std::string> labels = distinguish(settings);
-  for (const Machine& machine : analysis.results.machines) {
-    const auto ran_here = [&](const StudyRecord& s) { return s.name == study.name && s.machine == machine.label; };
-    if (std::ranges::none_of(analysis.results.studies, ran_here)) continue;
-    Table table{analysis.on_machine("Published times beside ours", machine.label) +
-                    ". The hardware differs, and each speed-up is against its own serial program, so a faster serial "
-                    "program lowers it. The verdict is on the speed-up, within 25%.",
-                {"Source", "Case", "Verdict", "Their serial", "Our seq", "Their parallel", "Our parallel",
-                 "Their speed-up", "Ours"},
-                3};
-    for (std::size_t k = 0; k < study.times.size(); ++k) {
-      const TimedCase* match = nullptr;
-      for (const TimedExperiment& experiment : analysis.timed) {
-        const auto found = std::ranges::find(experiment.cases, settings[k], &TimedCase::setting);
-        if (experiment.machine == machine.label && found != experiment.cases.end()) match = &*found;
-      }
-      table.rows.push_back(time_row(study.times[k], match, labels[k]));
-    }
-    section.add_table(std::move(table));
-  }
-}
-
 void add_paper(const Analysis& analysis, const StudyRecord& study, const Comparisons& own, Section& section) {
   section.add(Heading{study.title});
   section.add_text(study.paper);
   section.add_text(study.description);
   if (!own.empty()) {
     section.add_text(tally_text(own));
-    section.add_table(
-        tally_table("Verdicts by source.", "Source", own, [](const Comparison& c) { return c.published->source; }));
+    Table sources = tally_table("Verdicts by source.", "Source", own, false,
+                                [](const Comparison& c) { return c.published->source; });
+    if (sources.rows.size() > 1) section.add(std::move(sources));
     section.add_table(figures_table("Every published mean beside ours.", own, own));
   }
-  add_times(analysis, study, section);
+  add_published_times(analysis, study, section);
   for (const QualityExperiment& experiment : analysis.judged) {
     if (experiment.study->name != study.name || study.paper.empty()) continue;
     section.add(FoldStart{"Our runs: " + experiment.record->title});
@@ -182,24 +153,31 @@ void add_paper(const Analysis& analysis, const StudyRecord& study, const Compari
   }
 }
 
-void add_confirmed(const Comparisons& all, Section& section, Findings& findings) {
-  const Comparisons confirmed = select(all, [](const Comparison& c) { return c.published->confirmed; });
-  const Comparisons functions = select(confirmed, [](const Comparison& c) { return !c.published->application; });
-  std::string finding = tally_text(all);
-  if (count(functions, std::nullopt) < std::ssize(functions)) {
-    finding += " Of the " + grouped(std::ssize(functions)) +
-               " on test functions that an independent prototype had reproduced, we reproduce or beat " +
-               grouped(std::ranges::count_if(functions, &Comparison::passes)) + " and miss " +
-               grouped(count(functions, Verdict::worse)) + ".";
+Point papers_finding(const Comparisons& all, const std::vector<const StudyRecord*>& studies) {
+  std::vector<std::string> parts;
+  for (const StudyRecord* study : studies) {
+    const Comparisons own = select(all, [&](const Comparison& c) { return c.study == study; });
+    if (count_made(own) == 0) continue;
+    parts.push_back(study->title + " " + grouped(count(own, Verdict::reproduces)) + " of " + grouped(count_made(own)));
   }
-  findings.points.push_back({"The papers.", finding});
+  std::string text = tally_text(all);
+  if (parts.size() > 1) text += " Reproduced, by paper: " + joined(parts) + ".";
+  const Comparisons confirmed = select(all, [](const Comparison& c) { return c.published->confirmed; });
+  if (count_made(confirmed) > 0) {
+    text += " Of " + counted(count_made(confirmed), "figure") + " that a separate prototype had reproduced, we miss " +
+            grouped(count(confirmed, Verdict::worse)) + ".";
+  }
+  return {"The papers.", text};
+}
+
+void add_confirmed(const Comparisons& all, Section& section) {
+  const Comparisons confirmed = select(all, [](const Comparison& c) { return c.published->confirmed; });
   section.add_table(
-      tally_table("Confirmed figures, by algorithm. An independent prototype of our definitions had reproduced these "
-                  "before shoal was "
-                  "written, so they test the implementation; the others test the papers. A figure passes if it "
-                  "reproduces or we beat "
-                  "it. Seeds are fixed in the study files.",
-                  "Algorithm", confirmed, [](const Comparison& c) {
+      tally_table("Confirmed figures, by algorithm. A separate prototype of our definitions had reproduced these "
+                  "before shoal was written, so they test the implementation; the others test the papers. A figure "
+                  "passes if it reproduces or we beat it. The last column counts our means that are at most the "
+                  "published one, or rounding noise. Seeds are fixed in the study files.",
+                  "Algorithm", confirmed, true, [](const Comparison& c) {
                     return algorithm_title(text_of(c.published->setting, "algorithm")) +
                            (c.published->application ? ", applications" : ", test functions");
                   }));
@@ -224,16 +202,17 @@ Section papers_section(const Analysis& analysis, Findings& findings) {
     section.add_text(
         "A published mean reproduces if ours is within a factor of 3 of it (10 if both are below 1e-3), or if both are "
         "rounding noise (1e-12). A study file may set another rule: 25% for Schwefel 2.21 and 2.26, 1% for the spring, "
-        "2 "
-        "points for a classifier's test error, and a floor of 1e-4 for Rastrigin and Griewank in f32. Otherwise ours "
-        "is "
-        "better or worse. Only runs at the paper's own size and budget are compared; the number of runs may differ.");
+        "2 points for a classifier's test error, and a floor of 1e-4 for Rastrigin and Griewank in f32. Otherwise ours "
+        "is better or worse, and either way the figure is not reproduced. Only runs at the paper's own size and budget "
+        "are compared; the number of runs may differ. A verdict is borderline if a mean two standard errors from ours "
+        "would get another.");
     Figure scatter{"papers", "Published means against ours. Points below the dashed line are where we do better.", {}};
     for (const StudyRecord* study : studies) {
       if (auto panel = scatter_panel(*study, of_study(study))) scatter.panels.push_back(std::move(*panel));
     }
     section.add_figure(std::move(scatter));
-    add_confirmed(all, section, findings);
+    findings.points.push_back(papers_finding(all, studies));
+    add_confirmed(all, section);
   }
   for (const StudyRecord* study : studies) add_paper(analysis, *study, of_study(study), section);
   return section;

@@ -24,6 +24,7 @@ std::vector<std::string> in_backend_order(const std::set<std::string>& names) {
 struct Platform {
   std::string name;
   std::map<std::string, double> efficiencies;  // by back end
+  std::map<std::string, int> threads{};        // the most that each used; empty for a GPU
 };
 
 // A model's best time in each case, whatever its threads, against the best of any model on the platform.
@@ -44,6 +45,17 @@ std::map<std::string, double> efficiencies_on(const TimedExperiment& experiment,
   return means;
 }
 
+std::map<std::string, int> threads_in(const TimedExperiment& experiment) {
+  std::map<std::string, int> threads;
+  for (const TimedCase& timed : experiment.cases) {
+    for (const auto& [implementation, timing] : timed.timings) {
+      if (implementation.device != Device::cpu || implementation.ranks > 1) continue;
+      threads[implementation.backend] = std::max(threads[implementation.backend], timing.workers);
+    }
+  }
+  return threads;
+}
+
 std::vector<Platform> platforms_of(const Analysis& analysis) {
   std::vector<Platform> platforms;
   for (const Machine& machine : analysis.results.machines) {
@@ -57,6 +69,7 @@ std::vector<Platform> platforms_of(const Analysis& analysis) {
         name = "CPU: " + machine.label;
       }
       Platform platform{name, efficiencies_on(*experiment, device)};
+      if (device == Device::cpu) platform.threads = threads_in(*experiment);
       if (!platform.efficiencies.empty()) platforms.push_back(std::move(platform));
     }
   }
@@ -72,8 +85,8 @@ void add_efficiency(const Analysis& analysis, Section& section, Findings& findin
   }
   if (platforms.empty()) return;
   Table table{
-      "Application efficiency. The best time of any model on a platform over this model's best, as a geometric "
-      "mean over the cases of the machine's broadest comparison.",
+      "Application efficiency. The best time of any model on a platform over this model's best, as a geometric mean "
+      "over the cases of the machine's broadest comparison. Beside it are the most threads that the model used.",
       {"Model"}};
   std::set<std::string> models;
   for (const Platform& platform : platforms) {
@@ -83,8 +96,8 @@ void add_efficiency(const Analysis& analysis, Section& section, Findings& findin
   if (platforms.size() > 1) {
     table.header.emplace_back("Pennycook's metric");
     table.caption +=
-        " Pennycook's metric is the harmonic mean over the platforms, and 0 for a model that was not timed "
-        "on one of them, whether it cannot run there or was not built for it.";
+        " Pennycook's metric is the harmonic mean over the platforms, and 0 for a model that was not timed on one of "
+        "them, whether it cannot run there or was not built for it.";
   }
   Point best{"Portability.", "No model was timed on all " + counted(std::ssize(platforms), "platform") + "."};
   double highest = 0;
@@ -95,6 +108,7 @@ void add_efficiency(const Analysis& analysis, Section& section, Findings& findin
       const auto found = platform.efficiencies.find(model);
       efficiencies.push_back(found == platform.efficiencies.end() ? 0 : found->second);
       row.push_back(efficiencies.back() > 0 ? Cell(percent_text(efficiencies.back())) : absent_cell());
+      if (platform.threads.contains(model)) row.back().note = counted(platform.threads.at(model), "thread");
     }
     if (platforms.size() < 2) continue;
     const double metric = performance_portability(efficiencies);
@@ -130,11 +144,11 @@ void add_code(const Analysis& analysis, Section& section, Findings& findings) {
   const int kernels = names.erase(cpu_kernels) > 0 ? latest->lines_of_code.at(cpu_kernels) : 0;
   const auto share = [&](double lines) { return fixed(100 * lines / core, 1) + "%"; };
   Panel panel{.title = "Code", .x = {.label = "lines of code"}};
-  Table table{"Lines of code, without blank lines and comments, at commit " + latest->commit +
-                  ". The shared core holds the interface, the algorithms and the problems. The CPU's vector kernels "
-                  "serve seq and "
-                  "openmp, and thrust and kokkos too when they run on a CPU. The CUDA emulator is not counted.",
-              {"Part", "Lines", "Against the shared core"}};
+  Table table{
+      "Lines of code, without blank lines and comments, at commit " + latest->commit +
+          ". The shared core holds the interface, the algorithms and the problems. The CPU's vector kernels serve seq "
+          "and openmp, and thrust and kokkos too when they run on a CPU. The CUDA emulator is not counted.",
+      {"Part", "Lines", "Against the shared core"}};
   std::vector<std::string> parts;
   Sample counts;
   for (const std::string& name : in_backend_order(names)) {
@@ -150,8 +164,16 @@ void add_code(const Analysis& analysis, Section& section, Findings& findings) {
   }
   table.rows.push_back({"shared core", grouped(core), share(core)});
   const auto [least, most] = std::ranges::minmax(counts);
-  answer.answer = (least < most ? fixed(least, 0) + " to " : "") + fixed(most, 0) + " lines a back end";
-  answer.evidence = joined(parts) + ". They share a core of " + counted(core, "line") +
+  std::vector<std::string> winners;
+  for (const std::string& name : findings.fastest) {
+    if (!names.contains(name)) continue;
+    const int lines = latest->lines_of_code.at(name);
+    winners.push_back((winners.empty() ? counted(lines, "line") : grouped(lines)) + " for " + name);
+  }
+  answer.answer = !winners.empty()
+                      ? joined(winners)
+                      : (least < most ? fixed(least, 0) + " to " : "") + fixed(most, 0) + " lines a back end";
+  answer.evidence = "Each back end's own lines: " + joined(parts) + ". They share a core of " + counted(core, "line") +
                     ", which holds every algorithm and problem once" +
                     (kernels > 0 ? ", and on a CPU " + counted(kernels, "line") + " of vector kernels." : ".");
   findings.answers.push_back(answer);
@@ -213,8 +235,8 @@ void add_agreement(const Analysis& analysis, Section& section, Findings& finding
     return;
   }
   Table table{
-      "Runs that ended with the same best point and value, to the last bit, as the same search on seq, or else on "
-      "the first back end that ran it. Each thread count is a comparison of its own.",
+      "Runs that ended with the same best point and value, to the last bit, as the same search on seq, or else on the "
+      "first back end that ran it. Each thread count is a comparison of its own.",
       {"Where", "Compared", "Identical"}};
   std::set<Implementation> families;
   for (const auto& [place, tally] : agreement.places) {
@@ -231,7 +253,7 @@ void add_agreement(const Analysis& analysis, Section& section, Findings& finding
   const int ranks = std::ranges::max(families, {}, &Implementation::ranks).ranks;
   if (ranks > 1) labels.push_back("up to " + counted(ranks, "MPI rank"));
   const bool identical = agreement.differences.empty();
-  findings.points.push_back({identical ? "The same bits everywhere." : "Results differ between places.",
+  findings.points.push_back({identical ? "The same bits." : "Results differ between places.",
                              grouped(agreement.searches.same) + " of the " + grouped(agreement.searches.compared) +
                                  " searches that ran in several places ended bit-identical. The places were " +
                                  listed(labels) + "."});

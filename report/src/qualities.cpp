@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace shoal::detail::study {
 namespace {
@@ -35,7 +36,7 @@ std::vector<std::string> task_labels(std::vector<Setting> settings) {
   std::vector<std::string> labels = distinguish(settings);
   if (!varying_keys(settings).contains("problem")) {
     for (std::size_t k = 0; k < labels.size(); ++k) {
-      const std::string problem = text_of(settings[k], "problem");
+      const std::string problem = problem_title(text_of(settings[k], "problem"));
       if (!labels[k].starts_with(problem)) labels[k].insert(0, problem + ", ");
     }
   }
@@ -67,7 +68,33 @@ QualityExperiment arrange(const std::map<Setting, Runs, ReadingOrder>& cases) {
   return experiment;
 }
 
+// Runs that end in one local minimum differ in their last bits, which must not decide a rank.
+double without_noise(double value) {
+  constexpr int kept_bits = 32;
+  int exponent = 0;
+  const double fraction = std::frexp(value, &exponent);
+  return std::isfinite(value) ? std::ldexp(std::round(std::ldexp(fraction, kept_bits)), exponent - kept_bits) : value;
+}
+
+// What the rank-sum test gives if each of one method's runs beats each of another's.
+double least_p_value(const std::vector<const Task*>& tasks) {
+  const auto runs = static_cast<std::size_t>(*run_counts(tasks).rbegin());
+  Sample first(runs);
+  Sample second(runs);
+  std::iota(first.begin(), first.end(), 0);
+  std::iota(second.begin(), second.end(), static_cast<double>(runs));
+  return rank_sum_test(first, second).p;
+}
+
 }  // namespace
+
+std::set<std::int64_t> run_counts(const std::vector<const Task*>& tasks) {
+  std::set<std::int64_t> counts;
+  for (const Task* task : tasks) {
+    for (const auto& [method, runs] : task->runs) counts.insert(std::ssize(runs));
+  }
+  return counts;
+}
 
 double loss(const RunRecord& run) {
   const Result& result = run.result;
@@ -77,8 +104,10 @@ double loss(const RunRecord& run) {
 
 Sample ranked_losses(const Runs& runs) {
   Sample losses;
-  for (const RunRecord* run : runs)
-    losses.push_back(run->result.error ? std::max(loss(*run), solved_error) : loss(*run));
+  for (const RunRecord* run : runs) {
+    const double value = without_noise(loss(*run));
+    losses.push_back(run->result.error ? std::max(value, solved_error) : value);
+  }
   return losses;
 }
 
@@ -144,7 +173,10 @@ std::optional<Ranking> rank_methods(const std::vector<std::string>& methods, con
       p_values.push_back(test.p);
     }
   }
+  const auto tests = static_cast<double>(p_values.size());
   p_values = holm_adjusted(p_values);
+  ranking.too_few_runs =
+      least_p_value(tasks) * tests >= significance_level && std::ranges::min(p_values) >= significance_level;
   for (std::size_t k = 0; k < counts.size(); ++k) *counts[k] += p_values[k] < significance_level ? 1 : 0;
   return ranking;
 }

@@ -19,7 +19,7 @@ using Runs = std::vector<const RunRecord*>;
 // Lower is better: the error, or else the value, negated when maximising. Infinite for an infeasible or failed run.
 double loss(const RunRecord& run);
 
-// The same with errors raised to solved_error, for ranks and tests.
+// The same to about ten digits and with errors raised to solved_error, for ranks and tests.
 Sample ranked_losses(const Runs& runs);
 
 int count_solved(const Runs& runs);
@@ -32,6 +32,8 @@ struct Task {
 
   const RunRecord& any() const { return *runs.begin()->second.front(); }
 };
+
+std::set<std::int64_t> run_counts(const std::vector<const Task*>& tasks);
 
 struct QualityExperiment {
   const StudyRecord* study = nullptr;
@@ -61,6 +63,7 @@ struct Ranking {
   std::vector<Standing> standings;  // the leader first
   FriedmanTest friedman;
   int tasks = 0;
+  bool too_few_runs = false;  // for any rank-sum test to be significant
 };
 
 // Friedman ranks of the median losses; then the leader against each other method on each task, under Holm's correction.

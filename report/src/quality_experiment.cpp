@@ -91,12 +91,12 @@ Figure convergence_figure(const QualityExperiment& experiment) {
   return figure;
 }
 
+// A panel in which every run is solved would show nothing.
 Figure box_figure(const QualityExperiment& experiment) {
-  Figure figure{
-      figure_name(experiment, "final"),
-      "Final results. A box spans the quartiles, the thick line is the median, and whiskers reach the best and "
-      "the worst run; infeasible runs lie at the edge.",
-      {}};
+  Figure figure{figure_name(experiment, "final"), {}, {}};
+  std::int64_t solved = 0;
+  bool several_runs = false;
+  bool infeasible = false;
   for (const Task& task : experiment.tasks) {
     Panel panel{.title = task.label};
     Sample values;
@@ -105,11 +105,22 @@ Figure box_figure(const QualityExperiment& experiment) {
       const Sample losses = shown_losses(task, task.runs.at(method));
       values.insert(values.end(), losses.begin(), losses.end());
       panel.bars.push_back({.name = method, .box = spread_of(losses)});
+      several_runs = several_runs || losses.size() > 1;
     }
     panel.x = value_axis(task, values);
-    if (std::ranges::any_of(values, [](double v) { return std::isfinite(v); }))
+    const auto finite = std::ranges::count_if(values, [](double v) { return std::isfinite(v); });
+    infeasible = infeasible || finite < std::ssize(values);
+    if (knows_optimum(task) && std::ranges::max(values) <= solved_error) {
+      ++solved;
+    } else if (finite > 0) {
       figure.panels.push_back(std::move(panel));
+    }
   }
+  figure.caption = several_runs ? "Final results. A box spans the quartiles, the thick line is the median, and "
+                                  "whiskers reach the best and the worst run."
+                                : "Final results. Each mark is a single run.";
+  if (infeasible) figure.caption += " Infeasible runs lie at the edge.";
+  if (solved > 0) figure.caption += " Left out: " + counted(solved, "problem") + " that every run solved.";
   return figure;
 }
 
@@ -151,11 +162,10 @@ Series targets_met(const std::string& method, const std::vector<const Task*>& ta
 }
 
 Figure ecdf_figure(const QualityExperiment& experiment) {
-  Figure figure{
-      figure_name(experiment, "targets"),
-      "Targets reached. The share of all pairs of a run and a target error (1e2, 1e1, ..., 1e-8) on the shifted "
-      "problems that were reached within so many evaluations. Higher is better.",
-      {}};
+  Figure figure{figure_name(experiment, "targets"),
+                "Targets reached. The share of all pairs of a run and a target error (1e2, 1e1, ..., 1e-8) on the "
+                "shifted problems that were reached within so many evaluations. Higher is better.",
+                {}};
   std::map<int, std::vector<const Task*>> by_dim;
   for (const Task* task : experiment.ranked_tasks()) {
     if (!task->any().result.evaluations_to.empty()) by_dim[task->any().result.dim].push_back(task);
@@ -170,7 +180,7 @@ Figure ecdf_figure(const QualityExperiment& experiment) {
     }
     Panel panel{.title = "D = " + grouped(dim) + ", " + counted(std::ssize(tasks), "problem"),
                 .x = {.label = "evaluations", .log = true},
-                .y = {.label = "targets reached, %", .include = {0, 100}}};
+                .y = {.label = "targets reached, %", .include = {0, 10}}};
     for (const std::string& method : experiment.methods) panel.series.push_back(targets_met(method, tasks, budget));
     figure.panels.push_back(std::move(panel));
   }
@@ -232,9 +242,10 @@ void add_ranking(const QualityExperiment& experiment, Section& section) {
   const std::optional<Ranking> ranking = rank_methods(experiment.methods, tasks);
   if (!ranking) {
     if (experiment.methods.size() > 1) {
+      const bool own = experiment.study->paper.empty();
       section.add_text(
-          "Nothing is ranked here: ranks are given only on shifted problems that every method ran. A study file can "
-          "declare that a formula's optimum is off_centre.");
+          std::string("Nothing is ranked here: ranks are given only on shifted problems that every method ran.") +
+          (own ? " A study file can declare that a formula's optimum is off_centre." : ""));
     }
     return;
   }
@@ -246,8 +257,9 @@ void add_ranking(const QualityExperiment& experiment, Section& section) {
         "; Friedman's χ² = " + rounded(ranking->friedman.chi_squared) + ", " + p_value_text(ranking->friedman.p);
   }
   table.caption +=
-      ". The last three columns count the problems by rank-sum tests against the first row, at the 5% level "
-      "after Holm's correction over the whole table.";
+      ". The last three columns count the problems by rank-sum tests against the first row, at the 5% level after "
+      "Holm's correction over the whole table.";
+  if (ranking->too_few_runs) table.caption += " With so few runs, no test can reach that level.";
   if (!tasks.front()->setting.contains("evaluations")) {
     table.caption += " The budget is not in evaluations, so methods may have made different numbers of them.";
   }
@@ -282,10 +294,10 @@ std::string introduction(const QualityExperiment& experiment) {
     }
   }
   const std::string shared = describe(without_defaults(shared_part(settings)));
-  return experiment.record->note + (experiment.record->note.empty() ? "" : " ") +
-         (counts.size() > 1 ? grouped(*counts.begin()) + " to " : "") + counted(*counts.rbegin(), "run") +
+  return experiment.record->note + (experiment.record->note.empty() ? "" : " ") + counted(counts, "run") +
          " of each case" + (shared.empty() ? "." : ": " + shared + ".") +
-         (generated ? " The CEC problems use seeded shifts and rotations of our own, not the official files." : "");
+         (generated ? " The CEC problems use seeded shifts and rotations of our own, not the official files." : "") +
+         scale_remark(*experiment.record);
 }
 
 }  // namespace
@@ -299,16 +311,14 @@ void add_quality_experiment(const QualityExperiment& experiment, Section& sectio
   const bool boxes_open = curves.panels.size() < 4;
   add_panels(std::move(curves), "Convergence", true, section);
   add_panels(box_figure(experiment), "Box plots of the final results", boxes_open, section);
-  section.add_table(
-      grid_table(experiment,
-                 "Median final error. Where no optimum is known it is the best value. A run is solved at an "
-                 "error of 1e-8; on shifted problems the best median is marked.",
-                 median_cell));
-  Table times =
-      grid_table(experiment,
-                 "Expected running time. The evaluations spent in all runs for each one that reached an error of "
-                 "1e-8; a dash where none did.",
-                 running_time_cell);
+  section.add_table(grid_table(experiment,
+                               "Median final error. Where no optimum is known it is the best value. A run is solved at "
+                               "an error of 1e-8; on shifted problems the best median is marked.",
+                               median_cell));
+  Table times = grid_table(experiment,
+                           "Expected running time. The evaluations spent in all runs for each one that reached an "
+                           "error of 1e-8; a dash where none did.",
+                           running_time_cell);
   const auto has_time = [](const std::vector<Cell>& row) {
     return std::any_of(row.begin() + 1, row.end(), [](const Cell& cell) { return cell.tone != Tone::absent; });
   };

@@ -1,5 +1,6 @@
 // Which algorithm finds the best solutions, which lean on the centre of the box, and the competition's records.
 #include <algorithm>
+#include <cmath>
 
 #include <shoal/detail/report/cec_protocol.hpp>
 #include <shoal/detail/report/wording.hpp>
@@ -33,6 +34,20 @@ std::vector<const QualityExperiment*> deciding_experiments(const Analysis& analy
   return chosen;
 }
 
+// A clear lead is one of mean ranks at the 5% level, or significant wins on most problems with no loss.
+std::string winner_text(const Ranking& ranking) {
+  constexpr double significant_deviations = 1.96;
+  const Standing& first = ranking.standings[0];
+  const Standing& second = ranking.standings[1];
+  if (first.mean_rank == second.mean_rank) return first.method + " and " + second.method + ", level";
+  if (second.leader_better <= second.leader_worse) return first.method + ", but not clearly";
+  const auto methods = static_cast<double>(ranking.standings.size());
+  const double deviation = std::sqrt(methods * (methods + 1) / (6.0 * ranking.tasks));
+  const bool clear = second.mean_rank - first.mean_rank > significant_deviations * deviation ||
+                     (second.leader_worse == 0 && 2 * second.leader_better > ranking.tasks);
+  return clear ? first.method : first.method + ", with " + second.method + " close behind";
+}
+
 void add_answer(const Analysis& analysis, Findings& findings) {
   Answer answer{"Which algorithm finds the best solutions?", "Not compared",
                 "No two algorithms ran on the same shifted problems."};
@@ -51,15 +66,15 @@ void add_answer(const Analysis& analysis, Findings& findings) {
   if (const auto ranking = experiments.empty() ? std::nullopt : rank_methods(experiments.front()->methods, tasks)) {
     const Standing& first = ranking->standings[0];
     const Standing& second = ranking->standings[1];
-    const bool tied = first.mean_rank == second.mean_rank;
-    answer.answer = tied ? first.method + " and " + second.method + ", level"
-                         : first.method + (second.leader_better > second.leader_worse ? "" : ", but not clearly");
-    answer.evidence = "Mean rank " + fixed(first.mean_rank, 2) + " of " + grouped(std::ssize(ranking->standings)) +
-                      " on " + counted(ranking->tasks, "shifted problem") +
-                      (ranking->tasks > 1 ? " (Friedman " + p_value_text(ranking->friedman.p) + ")" : "") +
-                      ". Next is " + second.method + " at " + fixed(second.mean_rank, 2) +
-                      ", which is significantly worse on " + grouped(second.leader_better) + " and better on " +
-                      grouped(second.leader_worse) + " of them.";
+    answer.answer = winner_text(*ranking);
+    answer.evidence = first.method + " has mean rank " + fixed(first.mean_rank, 2) + " of " +
+                      grouped(std::ssize(ranking->standings)) + " on " + counted(ranking->tasks, "shifted problem") +
+                      " (" + counted(run_counts(tasks), "run") + " each" +
+                      (ranking->tasks > 1 ? "; Friedman " + p_value_text(ranking->friedman.p) : "") + "). Next is " +
+                      second.method + " at " + fixed(second.mean_rank, 2) +
+                      (ranking->too_few_runs ? ". The runs are too few to tell the two apart on any problem."
+                                             : ", which is significantly worse on " + grouped(second.leader_better) +
+                                                   " and better on " + grouped(second.leader_worse) + " of them.");
     Panel panel{.title = "Solution quality", .x = {.label = "mean rank (lower is better)"}};
     for (const Standing& standing : ranking->standings) {
       panel.bars.push_back({standing.method, standing.mean_rank, fixed(standing.mean_rank, 2)});
@@ -192,7 +207,7 @@ void add_records(const Analysis& analysis, Section& section, Findings& findings)
   std::vector<std::string> sentences;
   for (const int dim : dims) {
     table.header.push_back("D = " + grouped(dim));
-    std::optional<std::size_t> best;
+    std::map<int, std::vector<std::string>> by_solved;  // ours that are comparable
     std::vector<std::string> published;
     for (std::size_t k = 0; k < rows.size(); ++k) {
       const auto found = rows[k].second.find(dim);
@@ -203,20 +218,26 @@ void add_records(const Analysis& analysis, Section& section, Findings& findings)
       const Score& score = found->second;
       table.rows[k].emplace_back(grouped(score.solved) + " of " + grouped(score.runs),
                                  score.comparable() ? "" : "not comparable");
-      if (k >= ours)
-        published.push_back(rows[k].first.substr(0, rows[k].first.rfind(" (")) + " " + grouped(score.solved));
-      if (k < ours && score.comparable() && (!best || score.solved > rows[*best].second.at(dim).solved)) best = k;
+      if (k >= ours) {
+        published.push_back(rows[k].first.substr(0, rows[k].first.rfind(" (")) + " solved " + grouped(score.solved));
+      } else if (score.comparable()) {
+        by_solved[score.solved].push_back(rows[k].first);
+      }
     }
-    if (best) {
-      sentences.push_back("At D = " + grouped(dim) + " our best, " + rows[*best].first + ", solves " +
-                          grouped(rows[*best].second.at(dim).solved) + " of 360 runs" +
-                          (published.empty() ? "." : " (published: " + joined(published) + ")."));
+    if (!by_solved.empty()) {
+      const auto& [solved, best] = *by_solved.rbegin();
+      sentences.push_back("At D = " + grouped(dim) + " our most successful, " + listed(best) +
+                          (best.size() > 1 ? ", each solve " : ", solves ") + grouped(solved) + " of 360 runs" +
+                          (published.empty() ? "." : "; in the competition " + listed(published) + "."));
     } else {
+      sentences.push_back(
+          "At D = " + grouped(dim) +
+          " our runs are not the protocol's 360 on the official files, and are not compared with the competition's.");
       findings.gaps.push_back({"CEC 2022 at D = " + grouped(dim) + " against the competition's records",
                                "That takes 30 runs of all 12 functions on the official files (--full --data DIR)."});
     }
   }
-  if (!sentences.empty()) findings.points.push_back({"CEC 2022.", joined(sentences, " ")});
+  findings.points.push_back({"CEC 2022.", joined(sentences, " ")});
   section.add(Heading{"Against the CEC 2022 competition"});
   section.add_table(std::move(table));
 }

@@ -112,7 +112,8 @@ void Scale::name_ticks(const Sample& values) {
   for (const double value : values) {
     if (!floor_label_.empty() && value <= floor_ * 1.001) continue;
     const bool whole = counts && value >= 1000 && value < 10'000 && std::fmod(value, 100) != 0;
-    ticks_.push_back({share(value), whole ? fixed(value, 0) : counts ? abridged(value) : rounded(value, digits)});
+    const std::string other = log_ && value == 1e4 && digits == 3 ? "1e4" : rounded(value, digits);
+    ticks_.push_back({share(value), whole ? fixed(value, 0) : counts ? abridged(value) : other});
   }
 }
 

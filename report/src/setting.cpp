@@ -20,6 +20,37 @@ constexpr std::array<Name, 7> algorithm_titles{{{"pso", "PSO"},
                                                 {"abc", "ABC"},
                                                 {"lshade", "L-SHADE"}}};
 
+constexpr std::array<Name, 18> problem_titles{{{"sphere", "Sphere"},
+                                               {"euclidean", "Euclidean"},
+                                               {"rosenbrock", "Rosenbrock"},
+                                               {"rastrigin", "Rastrigin"},
+                                               {"griewank", "Griewank"},
+                                               {"ackley", "Ackley"},
+                                               {"schwefel_2_21", "Schwefel 2.21"},
+                                               {"schwefel_2_22", "Schwefel 2.22"},
+                                               {"schwefel_2_26", "Schwefel 2.26"},
+                                               {"bent_cigar", "Bent cigar"},
+                                               {"elliptic", "Elliptic"},
+                                               {"hgbat", "HGBat"},
+                                               {"step", "Step"},
+                                               {"quartic", "Noisy quartic"},
+                                               {"dixon_price", "Dixon-Price"},
+                                               {"penalized", "Penalized 1"},
+                                               {"penalized2", "Penalized 2"},
+                                               {"spring", "Spring"}}};
+
+// Of generators and topologies.
+constexpr std::array<Name, 5> choice_titles{{{"philox", "Philox"},
+                                             {"mrg32k3a", "MRG32k3a"},
+                                             {"mtgp32", "MTGP32"},
+                                             {"mt19937", "MT19937"},
+                                             {"ring2", "ring+1+2"}}};
+
+std::string title_in(const auto& titles, const std::string& name) {
+  const auto found = std::ranges::find(titles, name, &Name::first);
+  return found == titles.end() ? name : std::string(found->second);
+}
+
 // Parameters come after the algorithm; keys that are not here, last.
 constexpr std::array<std::string_view, 17> key_order{
     "algorithm",   parameter_prefix, "problem",    "shift",
@@ -61,6 +92,8 @@ std::string describe_entry(const std::string& key, const std::string& value) {
   const double number = parse_number(value).value_or(0);
   const auto count = static_cast<std::int64_t>(number >= 0 && number < 1e18 ? number : 0);
   if (key == "algorithm") return algorithm_title(value);
+  if (key == "problem") return problem_title(value);
+  if (key == "rng" || key == "topology") return title_in(choice_titles, value);
   if (key.starts_with(parameter_prefix)) return key.substr(parameter_prefix.size()) + "=" + value;
   if (key == "definition" || key == "protocol") return {};
   if (key == "shift") return "shifted";
@@ -108,9 +141,14 @@ Setting without_defaults(Setting setting) {
 
 Setting shared_part(const std::vector<Setting>& settings) {
   if (settings.empty()) return {};
-  Setting shared = settings.front();
+  const auto alone = [](const Setting& setting) { return text_of(setting, "islands") == "1"; };
+  const auto several = std::ranges::find_if_not(settings, alone);
+  Setting shared = several == settings.end() ? settings.front() : *several;
   for (const Setting& setting : settings) {
-    std::erase_if(shared, [&](const auto& entry) { return text_of(setting, entry.first) != entry.second; });
+    std::erase_if(shared, [&](const auto& entry) {
+      const bool migration = entry.first == "topology" || entry.first == "migration_interval";
+      return text_of(setting, entry.first) != entry.second && !(migration && alone(setting));
+    });
   }
   return shared;
 }
@@ -167,9 +205,16 @@ bool ReadingOrder::operator()(const Setting& a, const Setting& b) const {
   return a < b;
 }
 
-std::string algorithm_title(const std::string& name) {
-  const std::size_t place = place_of_algorithm(name);
-  return place < algorithm_titles.size() ? std::string(algorithm_titles[place].second) : name;
+std::string algorithm_title(const std::string& name) { return title_in(algorithm_titles, name); }
+
+std::string problem_title(const std::string& name) {
+  for (const std::string year : {"2008", "2022"}) {
+    const std::string prefix = "cec" + year + "_f";
+    if (name.starts_with(prefix) && name.find_first_not_of("0123456789", prefix.size()) == std::string::npos) {
+      return "CEC " + year + " F" + name.substr(prefix.size());
+    }
+  }
+  return title_in(problem_titles, name);
 }
 
 }  // namespace shoal::detail::study

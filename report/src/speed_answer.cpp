@@ -9,6 +9,8 @@
 namespace shoal::detail::study {
 namespace {
 
+constexpr const char* speed_question = "Which programming model is fastest here?";
+
 struct Finisher {
   Implementation implementation;
   double seconds = 0;  // the geometric mean over the cases of one size
@@ -47,63 +49,104 @@ std::vector<Finisher> standings_at(double size, const std::vector<TimedCase>& ca
   return standings;
 }
 
-std::string rivals_text(const std::vector<Finisher>& standings, const Finisher& leader) {
-  std::vector<std::string> close;
-  std::vector<std::string> behind;
-  for (const Finisher& other : standings) {
-    if (other.implementation == leader.implementation || other.implementation == Implementation{}) continue;
-    const double ratio = other.seconds / leader.seconds;
-    if (ratio < clear_gain) {
-      close.push_back(other.label());
-    } else {
-      behind.push_back(other.label() + " takes " + ratio_text(ratio));
+// The least size from which it is clearly faster than seq, and none of the others is clearly faster than it.
+std::optional<double> leads_from(const std::vector<TimedCase>& cases, const Implementation& implementation,
+                                 const std::vector<Implementation>& others) {
+  std::map<double, double> speedups = speedup_by_size(cases, implementation);
+  for (const Implementation& other : others) {
+    for (const auto& [size, speedup] : speedup_by_size(cases, other)) {
+      if (speedup >= clear_gain * speedups[size]) speedups[size] = 0;
     }
   }
-  std::string text;
-  if (!close.empty()) text += " " + listed(close) + (close.size() == 1 ? " is" : " are") + " within 10% of it.";
-  if (!behind.empty()) text += " " + listed(behind) + " as long.";
-  return text;
+  return break_even(speedups);
 }
 
-Answer fastest_model(const TimedExperiment& experiment) {
-  Answer answer{"Which programming model is fastest?", {}, {}};
+// The contenders that are level at the largest size, and the size from which they all lead.
+struct Lead {
+  std::vector<Implementation> leaders;
+  double from = 0;
+};
+
+Lead lead_of(const std::vector<TimedCase>& cases, const std::vector<Finisher>& standings) {
+  std::vector<Implementation> level;
+  std::vector<Implementation> behind;
+  for (const Finisher& finisher : standings) {
+    (finisher.seconds < clear_gain * standings.front().seconds ? level : behind).push_back(finisher.implementation);
+  }
+  std::sort(level.begin(), level.end());
+  Lead lead;
+  for (const Implementation& implementation : level) {
+    if (const auto from = leads_from(cases, implementation, behind)) {
+      lead.leaders.push_back(implementation);
+      lead.from = std::max(lead.from, *from);
+    }
+  }
+  return lead;
+}
+
+std::string standings_text(const std::vector<Finisher>& standings) {
+  const auto seq = std::ranges::find(standings, Implementation{}, &Finisher::implementation);
+  std::vector<std::string> parts;
+  for (const Finisher& finisher : standings) {
+    if (seq == standings.end()) {
+      parts.push_back(duration_text(finisher.seconds) + " for " + finisher.label());
+    } else if (&finisher != &*seq) {
+      parts.push_back(ratio_text(seq->seconds / finisher.seconds) + " for " + finisher.label());
+    }
+  }
+  return (seq == standings.end() ? "seq was not timed; the mean time is " : "the speed-up over seq is ") +
+         listed(parts);
+}
+
+struct SpeedAnswer {
+  Answer answer{speed_question, {}, {}};
+  std::vector<Implementation> leaders;
+};
+
+SpeedAnswer fastest_model(const TimedExperiment& experiment) {
+  SpeedAnswer found;
+  Answer& answer = found.answer;
   const std::vector<Implementation> contenders = experiment.contenders();
   const std::vector<TimedCase> cases = common_cases(experiment);
   if (contenders.size() == 1 || cases.empty()) {
     answer.answer = "Not compared";
     answer.evidence =
         cases.empty() ? "No case was timed on all back ends." : "Only " + contenders.front().label() + " was timed.";
-    return answer;
+    return found;
   }
   const auto [smallest, largest] = std::ranges::minmax(cases, {}, &TimedCase::size);
+  const bool one_size = smallest.size() == largest.size();
   const std::vector<Finisher> standings = standings_at(largest.size(), cases, contenders);
-  const Finisher& leader = standings.front();
-  const std::string where = "at the largest size, N × D = " + size_text(largest.size()) + " (" +
-                            counted(std::ranges::count(cases, largest.size(), &TimedCase::size), "case") + ")";
-  const auto seq = std::ranges::find(standings, Implementation{}, &Finisher::implementation);
-  const auto from = break_even(speedup_by_size(cases, leader.implementation));
-  if (seq == standings.end()) {
-    answer.answer = leader.implementation.label();
-    answer.evidence = "It leads " + where + "; seq was not timed." + rivals_text(standings, leader);
-  } else if (!from) {
-    answer.answer = "seq: nothing beats it clearly";
-    answer.evidence =
-        "No back end gains 10% on one thread of vector code " + where + "." + rivals_text(standings, *seq);
-  } else {
-    answer.answer = leader.implementation.label() + (*from == smallest.size() ? ", ahead of seq at every size timed"
-                                                                              : ", from N × D = " + size_text(*from));
-    answer.evidence = leader.label() + " is " + ratio_text(seq->seconds / leader.seconds) + " as fast as seq " + where +
-                      "." + rivals_text(standings, leader);
-    if (*from > smallest.size()) {
-      const std::vector<Finisher> small = standings_at(smallest.size(), cases, contenders);
-      const double seq_seconds = std::ranges::find(small, Implementation{}, &Finisher::implementation)->seconds;
-      answer.evidence +=
-          " At the smallest, " + size_text(smallest.size()) + ", " +
-          (seq_seconds < clear_gain * small.front().seconds ? "nothing gains 10% on seq."
-                                                            : small.front().implementation.label() + " leads.");
-    }
+  answer.evidence = std::string("At the ") + (one_size ? "only" : "largest") +
+                    " size timed (population N × dimension D = " + size_text(largest.size()) + "), " +
+                    standings_text(standings) + ".";
+  if (std::ranges::count(contenders, Implementation{}) == 0) {
+    found.leaders = {standings.front().implementation};
+    answer.answer = found.leaders.front().label();
+    return found;
   }
-  return answer;
+  const Lead lead = lead_of(cases, standings);
+  found.leaders = lead.leaders;
+  if (lead.leaders.empty()) {
+    answer.answer = "seq: nothing beats it clearly";
+    answer.evidence += " A gain of less than 10% is not counted.";
+    return found;
+  }
+  std::vector<std::string> names(lead.leaders.size());
+  std::ranges::transform(lead.leaders, names.begin(), &Implementation::label);
+  answer.answer = listed(names) + (one_size                       ? ""
+                                   : lead.from == smallest.size() ? ", at every size timed"
+                                                                  : ", from N × D = " + size_text(lead.from));
+  if (names.size() > 1) answer.evidence += " Those within 10% count as level.";
+  if (lead.from > smallest.size()) {
+    const std::vector<Finisher> small = standings_at(smallest.size(), cases, contenders);
+    const double seq_seconds = std::ranges::find(small, Implementation{}, &Finisher::implementation)->seconds;
+    answer.evidence +=
+        " At the smallest, " + size_text(smallest.size()) + ", " +
+        (seq_seconds < clear_gain * small.front().seconds ? "nothing gains 10% on seq."
+                                                          : small.front().implementation.label() + " leads.");
+  }
+  return found;
 }
 
 // What a reader must know before trusting the answer.
@@ -126,19 +169,8 @@ std::string caveats(const TimedExperiment& experiment, const Machine& machine) {
   return machine.gpu.empty() ? text : text + " GPU: " + machine.gpu + ".";
 }
 
-std::optional<Panel> speedup_panel(const TimedExperiment& experiment, const std::string& title) {
-  const std::vector<TimedCase> cases = common_cases(experiment);
-  Panel panel{.title = title,
-              .x = {.label = "swarm size N × D", .log = true},
-              .y = {.label = "speed-up over seq", .log = true, .include = {0.8, 1.25}}};
-  for (const Implementation& implementation : experiment.contenders()) {
-    Series series{.name = implementation.label()};
-    for (const auto& [size, speedup] : speedup_by_size(cases, implementation)) {
-      series.x.push_back(size);
-      series.y.push_back(speedup);
-    }
-    if (!series.x.empty()) panel.series.push_back(std::move(series));
-  }
+std::optional<Panel> summary_panel(const TimedExperiment& experiment, const std::string& title) {
+  Panel panel = speedup_panel(title, common_cases(experiment), experiment.contenders());
   if (panel.series.size() < 2) return std::nullopt;
   if (panel.series.front().x.size() > 1) return panel;
   Panel bars{.title = title, .x = {.label = "speed-up over seq"}};
@@ -148,27 +180,46 @@ std::optional<Panel> speedup_panel(const TimedExperiment& experiment, const std:
 
 }  // namespace
 
+Panel speedup_panel(const std::string& title, const std::vector<TimedCase>& cases,
+                    const std::vector<Implementation>& contenders) {
+  Panel panel{.title = title,
+              .x = {.label = "swarm size N × D", .log = true},
+              .y = {.label = "speed-up over seq", .log = true, .include = {0.8, 1.25}}};
+  for (const Implementation& implementation : contenders) {
+    Series series{.name = implementation.label()};
+    for (const auto& [size, speedup] : speedup_by_size(cases, implementation)) {
+      series.x.push_back(size);
+      series.y.push_back(speedup);
+    }
+    if (!series.x.empty()) panel.series.push_back(std::move(series));
+  }
+  return panel;
+}
+
 // With several machines, a card each would push the other answers off the first screen.
 void add_speed_answer(const Analysis& analysis, Findings& findings) {
   std::vector<std::string> answers;
   for (const Machine& machine : analysis.results.machines) {
     const TimedExperiment* experiment = main_experiment(analysis.timed, machine.label);
     if (experiment == nullptr) continue;
-    Answer answer = fastest_model(*experiment);
+    auto [answer, leaders] = fastest_model(*experiment);
+    for (const Implementation& leader : leaders) {
+      if (std::ranges::count(findings.fastest, leader.backend) == 0) findings.fastest.push_back(leader.backend);
+    }
     answer.evidence += caveats(*experiment, machine);
     if (answers.empty()) findings.answers.push_back(answer);
     answers.push_back(machine.label + ": " + answer.answer);
     if (analysis.results.machines.size() > 1) {
       findings.points.push_back({"Fastest on " + answers.back() + ".", answer.evidence});
     }
-    if (auto panel = speedup_panel(*experiment, analysis.on_machine("Speed", machine.label))) {
+    if (auto panel = summary_panel(*experiment, analysis.on_machine("Speed", machine.label))) {
       findings.panels.push_back(std::move(*panel));
       findings.captions.push_back(analysis.on_machine("Speed", machine.label) +
                                   ": geometric means over the cases of “" + experiment->record->title + "”.");
     }
   }
   if (answers.empty()) {
-    findings.answers.push_back({"Which programming model is fastest?", "Not measured", "No run was timed."});
+    findings.answers.push_back({speed_question, "Not measured", "No run was timed."});
   } else if (answers.size() > 1) {
     findings.answers.back().answer = "By machine";
     findings.answers.back().evidence = joined(answers, ". ") + ".";

@@ -59,6 +59,15 @@ double mean(const Sample& sample) {
   return std::accumulate(sample.begin(), sample.end(), 0.0) / static_cast<double>(sample.size());
 }
 
+double standard_error(const Sample& sample) {
+  if (sample.size() < 2) return std::numeric_limits<double>::quiet_NaN();
+  const double middle = mean(sample);
+  double length = 0;  // of the deviations as a vector, whose squares could underflow
+  for (const double value : sample) length = std::hypot(length, value - middle);
+  const auto count = static_cast<double>(sample.size());
+  return length / std::sqrt(count * (count - 1));
+}
+
 double geometric_mean(const Sample& sample) {
   Sample logs;
   for (const double value : sample) logs.push_back(std::log(value));

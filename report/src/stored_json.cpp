@@ -123,6 +123,7 @@ void fields(ExperimentRecord& r, auto& field) {
   field("note", r.note);
   field("expected_runs", r.expected_runs);
   field("reduced", r.reduced);
+  field("shortfall", r.shortfall, Optional{});
   field("omissions", r.omissions);
 }
 
@@ -349,7 +350,11 @@ std::optional<BenchmarkFile> parse_benchmarks(std::string_view text) {
   expect(json["benchmarks"].is_array(), "a list of benchmarks");
   std::vector<BenchmarkEntry> entries;
   for (const Json& entry : json["benchmarks"]) entries.push_back(read_entry(entry));
-  return summarise_benchmarks(entries);
+  BenchmarkFile file = summarise_benchmarks(entries);
+  const Reader context{json["context"]};
+  context("date", file.date, Optional{});
+  context("commit", file.commit, Optional{});
+  return file;
 }
 
 }  // namespace shoal::detail::study

@@ -15,12 +15,6 @@ std::string figure_name(const TimedExperiment& experiment, const std::string& to
   return slug(experiment.study->name + " " + experiment.record->name + " " + topic);
 }
 
-Series level_with_seq(const Panel& panel) {
-  Sample xs;
-  for (const Series& series : panel.series) xs.insert(xs.end(), series.x.begin(), series.x.end());
-  return {.stroke = Stroke::guide, .x = {quantile(xs, 0), quantile(xs, 1)}, .y = {1, 1}};
-}
-
 // ---- Scaling with a size
 
 constexpr const char* whole_swarm = "size";
@@ -41,7 +35,7 @@ constexpr std::array sweeps{Sweep{"population", "population N", true}, Sweep{"di
 
 using Lines = std::vector<std::pair<Setting, std::vector<const TimedCase*>>>;
 
-// Cases that differ in the swept size and their budget alone. Of too many, the longest line of each algorithm stays.
+// Cases that differ in the swept size and their budget alone.
 Lines lines_along(const TimedExperiment& experiment, const Sweep& sweep) {
   Keys free{std::string(sweep.key)};
   if (sweep.per_coordinate) free.insert({"iterations", "evaluations"});
@@ -58,58 +52,101 @@ Lines lines_along(const TimedExperiment& experiment, const Sweep& sweep) {
     lines.emplace_back().first = setting;
     for (const auto& [size, timed] : by_size) lines.back().second.push_back(timed);
   }
-  if (lines.size() <= most_time_panels) return lines;
+  return lines;
+}
+
+// Of equally long lines the last stays, which has the largest swarms.
+Lines longest_of_each_algorithm(const Lines& lines) {
   Lines longest;
   for (const auto& line : lines) {
     if (longest.empty() || text_of(longest.back().first, "algorithm") != text_of(line.first, "algorithm")) {
       longest.push_back(line);
-    } else if (line.second.size() > longest.back().second.size()) {
+    } else if (line.second.size() >= longest.back().second.size()) {
       longest.back() = line;
     }
   }
   return longest;
 }
 
-Figure sweep_figure(const TimedExperiment& experiment, const Sweep& sweep, bool as_speedup) {
-  const std::string what = as_speedup             ? "Speed-up over seq"
-                           : sweep.per_coordinate ? "Time for each evaluated coordinate"
-                                                  : "Time";
-  Figure figure{figure_name(experiment, (as_speedup ? "speed-up by " : "time by ") + std::string(sweep.key)),
-                what + " against " + sweep.label +
-                    (as_speedup ? ". Higher is better." : ". Medians, with the quartiles as bands; lower is better."),
+Figure sweep_figure(const TimedExperiment& experiment, const Sweep& sweep) {
+  Figure figure{figure_name(experiment, "time by " + std::string(sweep.key)),
+                std::string(sweep.per_coordinate ? "Time for each evaluated coordinate" : "Time") + " against " +
+                    sweep.label + ". Medians, with the quartiles as bands; lower is better.",
                 {}};
-  const Keys varying = varying_keys(experiment.settings());
-  for (const auto& [setting, cases] : lines_along(experiment, sweep)) {
-    Keys shown = varying;
-    shown.insert("algorithm");
+  Lines lines = lines_along(experiment, sweep);
+  if (lines.size() > most_time_panels) {
+    figure.caption +=
+        " Of " + grouped(std::ssize(lines)) + " such series, one is drawn for each algorithm; the table has all.";
+    lines = longest_of_each_algorithm(lines);
+  }
+  Keys shown = varying_keys(experiment.settings());
+  shown.insert("algorithm");
+  for (const auto& [setting, cases] : lines) {
     Panel panel{.title = describe(only(setting, shown)),
                 .x = {.label = sweep.label, .log = true},
-                .y = {.label = as_speedup             ? "speed-up"
-                               : sweep.per_coordinate ? "ns a coordinate"
-                                                      : "milliseconds",
-                      .log = true}};
+                .y = {.label = sweep.per_coordinate ? "ns a coordinate" : "milliseconds", .log = true}};
     for (const TimedCase* timed : cases) panel.x.ticks.push_back(sweep.size_of(*timed));
     for (const Implementation& implementation : experiment.contenders()) {
       Series series{.name = implementation.label()};
       for (const TimedCase* timed : cases) {
         const Timing* timing = timed->find(implementation);
-        if (timing == nullptr || (as_speedup && !timed->speedup(implementation))) continue;
+        if (timing == nullptr) continue;
         const double unit = sweep.per_coordinate ? 1e9 / (static_cast<double>(timed->evaluations) * timed->dim) : 1e3;
         series.x.push_back(sweep.size_of(*timed));
-        series.y.push_back(as_speedup ? *timed->speedup(implementation) : unit * timing->seconds.median);
-        if (as_speedup) continue;
+        series.y.push_back(unit * timing->seconds.median);
         series.low.push_back(unit * timing->seconds.lower_quartile);
         series.high.push_back(unit * timing->seconds.upper_quartile);
       }
       if (!series.x.empty()) panel.series.push_back(std::move(series));
     }
-    if (panel.series.size() < (as_speedup ? 2U : 1U)) continue;
-    if (as_speedup) {
-      panel.y.include = {0.8, 1.25};
-      panel.series.push_back(level_with_seq(panel));
-    }
-    figure.panels.push_back(std::move(panel));
+    if (!panel.series.empty()) figure.panels.push_back(std::move(panel));
   }
+  return figure;
+}
+
+// Cases that differ in their size and budget alone.
+struct Workload {
+  std::string label;
+  std::vector<TimedCase> cases;
+};
+
+// Those that seq ran at several sizes.
+std::vector<Workload> workloads_of(const TimedExperiment& experiment) {
+  std::map<Setting, std::vector<TimedCase>, ReadingOrder> groups;
+  for (const TimedCase& timed : experiment.cases) {
+    groups[without(timed.setting,
+                   {"dim", "population", "iterations", "evaluations", "islands", "topology", "migration_interval"})]
+        .push_back(timed);
+  }
+  std::vector<Setting> settings;
+  settings.reserve(groups.size());
+  for (const auto& [setting, cases] : groups) settings.push_back(setting);
+  const std::vector<std::string> labels = distinguish(settings);
+  std::vector<Workload> workloads;
+  for (std::size_t k = 0; k < settings.size(); ++k) {
+    if (speedup_by_size(groups[settings[k]], {}).size() > 1) workloads.push_back({labels[k], groups[settings[k]]});
+  }
+  return workloads;
+}
+
+Figure speedup_figure(const TimedExperiment& experiment) {
+  Figure figure{figure_name(experiment, "speed-up"),
+                "Speed-up over seq against the size of the swarm. A point is the geometric mean of the cases of that "
+                "size; higher is better.",
+                {}};
+  std::vector<Workload> workloads = workloads_of(experiment);
+  if (workloads.size() > most_time_panels) {
+    figure.caption += " The first " + std::to_string(most_time_panels) + " of " +
+                      counted(std::ssize(workloads), "workload") + " are shown.";
+    workloads.resize(most_time_panels);
+  }
+  Sample all{0.8, 1.25};
+  for (const Workload& workload : workloads) {
+    Panel panel = speedup_panel(workload.label, workload.cases, experiment.contenders());
+    for (const Series& series : panel.series) all.insert(all.end(), series.y.begin(), series.y.end());
+    if (panel.series.size() > 1) figure.panels.push_back(std::move(panel));
+  }
+  for (Panel& panel : figure.panels) panel.y.include = {std::ranges::min(all), std::ranges::max(all)};
   return figure;
 }
 
@@ -146,22 +183,28 @@ Figure workers_figure(const TimedExperiment& experiment, int Implementation::* c
   return figure;
 }
 
-void add_ranks_finding(const Analysis& analysis, const TimedExperiment& experiment, Findings& findings) {
-  const Implementation widest = std::ranges::max(experiment.implementations, {}, &Implementation::ranks);
-  Implementation alone = widest;
-  alone.ranks = 1;
-  Sample gains;
-  for (const TimedCase& timed : experiment.cases) {
-    if (widest.ranks > 1 && timed.find(widest) != nullptr && timed.find(alone) != nullptr) {
-      gains.push_back(timed.find(alone)->seconds.median / timed.find(widest)->seconds.median);
+void add_ranks_finding(const Analysis& analysis, const Machine& machine, Findings& findings) {
+  std::map<int, std::vector<std::string>> parts;  // by the ranks
+  for (const TimedExperiment& experiment : analysis.timed) {
+    const Implementation widest = std::ranges::max(experiment.implementations, {}, &Implementation::ranks);
+    if (experiment.machine != machine.label || widest.ranks == 1) continue;
+    Implementation alone = widest;
+    alone.ranks = 1;
+    std::map<std::string, Sample> gains;
+    for (const TimedCase& timed : experiment.cases) {
+      if (timed.find(widest) == nullptr || timed.find(alone) == nullptr) continue;
+      const std::string problem = problem_title(text_of(timed.setting, "problem"));
+      gains[timed.setting.contains("hidden") ? "the " + problem + " classifier" : problem].push_back(
+          timed.find(alone)->seconds.median / timed.find(widest)->seconds.median);
+    }
+    for (const auto& [problem, sample] : gains) {
+      parts[widest.ranks].push_back(range_text(sample, ratio_text) + " on " + problem);
     }
   }
-  if (gains.empty()) return;
-  findings.points.push_back({analysis.on_machine("MPI", experiment.machine) + ".",
-                             counted(widest.ranks, "rank") + " run " + ratio_text(geometric_mean(gains)) +
-                                 " as fast as one, an efficiency of " +
-                                 percent_text(geometric_mean(gains) / widest.ranks) + " (" + experiment.record->title +
-                                 ", " + counted(std::ssize(gains), "case") + ")."});
+  for (const auto& [ranks, gains] : parts) {
+    findings.points.push_back({analysis.on_machine("MPI", machine.label) + ".",
+                               "The speed-up of " + counted(ranks, "rank") + " over one is " + listed(gains) + "."});
+  }
 }
 
 Figure case_bars(const TimedExperiment& experiment) {
@@ -181,26 +224,14 @@ Figure case_bars(const TimedExperiment& experiment) {
 
 Table break_even_table(const TimedExperiment& experiment) {
   Table table{
-      "Break-even. The size N × D from which a back end is at least 10% faster than seq at every size timed, and "
-      "its speed-up at the largest.",
+      "Break-even. The size N × D from which a back end is at least 10% faster than seq at every size timed, and its "
+      "speed-up at the largest.",
       {"Workload"}};
   std::vector<Implementation> rivals = experiment.contenders();
   if (std::erase(rivals, Implementation{}) == 0 || rivals.empty()) return table;
   for (const Implementation& rival : rivals) table.header.push_back(rival.label());
-  std::map<Setting, std::vector<TimedCase>, ReadingOrder> workloads;
-  for (const TimedCase& timed : experiment.cases) {
-    workloads[without(timed.setting,
-                      {"dim", "population", "iterations", "evaluations", "islands", "topology", "migration_interval"})]
-        .push_back(timed);
-  }
-  std::vector<Setting> settings;
-  settings.reserve(workloads.size());
-  for (const auto& [setting, cases] : workloads) settings.push_back(setting);
-  const std::vector<std::string> labels = distinguish(settings);
-  for (std::size_t k = 0; k < settings.size(); ++k) {
-    const std::vector<TimedCase>& cases = workloads[settings[k]];
-    if (speedup_by_size(cases, {}).size() < 2) continue;
-    std::vector<Cell>& row = table.rows.emplace_back(1, labels[k]);
+  for (const auto& [label, cases] : workloads_of(experiment)) {
+    std::vector<Cell>& row = table.rows.emplace_back(1, label);
     for (const Implementation& rival : rivals) {
       const std::map<double, double> speedups = speedup_by_size(cases, rival);
       if (speedups.empty()) {
@@ -227,8 +258,8 @@ Cell time_cell(const TimedCase& timed, const Implementation& implementation) {
   }
   if (const auto speedup = timed.speedup(implementation); speedup && implementation != Implementation{}) {
     cell.note = ratio_text(*speedup);
-    if (implementation.device == Device::cpu) {
-      cell.note += ", " + percent_text(*speedup / timing->workers) + " of " + std::to_string(timing->workers);
+    if (implementation.device == Device::cpu && timing->workers > 1) {
+      cell.note += ", " + percent_text(*speedup / timing->workers) + " on " + std::to_string(timing->workers);
     }
   }
   const auto no_faster = [&](const auto& other) { return other.second.seconds.median >= seconds.median; };
@@ -238,8 +269,8 @@ Cell time_cell(const TimedCase& timed, const Implementation& implementation) {
 
 Table time_table(const TimedExperiment& experiment) {
   Table table{
-      "Median times. ± is half the range between the quartiles. Beside each time are its speed-up over seq and, "
-      "on a CPU, the parallel efficiency of the threads or ranks that it used. The fastest is marked.",
+      "Median times. ± is half the range between the quartiles. Beside each time are its speed-up over seq and, where "
+      "it used several threads or ranks, their efficiency and number. The fastest is marked.",
       {"Case"}};
   for (const Implementation& implementation : experiment.implementations)
     table.header.push_back(implementation.label());
@@ -254,33 +285,32 @@ Table time_table(const TimedExperiment& experiment) {
 }
 
 std::string introduction(const TimedExperiment& experiment) {
-  std::set<int> repeats;
+  std::set<std::int64_t> repeats;
   for (const TimedCase& timed : experiment.cases) {
     for (const auto& [implementation, timing] : timed.timings) repeats.insert(timing.repeats);
   }
   const std::string shared = describe(without_defaults(shared_part(experiment.settings())));
-  return counted(std::ssize(experiment.cases), "case") + ", with " +
-         (repeats.size() > 1 ? std::to_string(*repeats.begin()) + " to " : "") +
-         counted(*repeats.rbegin(), "timed run") + " on each back end" + (shared.empty() ? "." : ": " + shared + ".") +
-         (experiment.record->note.empty() ? "" : " " + experiment.record->note);
+  return counted(std::ssize(experiment.cases), "case") + ", with " + counted(repeats, "timed run") +
+         " on each back end" + (shared.empty() ? "." : ": " + shared + ".") +
+         (experiment.record->note.empty() ? "" : " " + experiment.record->note) + scale_remark(*experiment.record);
 }
 
 void add_experiment(const TimedExperiment& experiment, Section& section) {
+  constexpr std::size_t most_beside_speedups = 3;
   section.add_text(introduction(experiment));
   section.add_table(break_even_table(experiment));
   const std::size_t before = section.blocks.size();
+  section.add_figure(speedup_figure(experiment));
+  const bool has_speedups = section.blocks.size() > before;
   std::vector<Sweep> drawn(sweeps.begin(), sweeps.end());
   // Where N and D only grow together, their product is the one size there is.
   if (lines_along(experiment, drawn[0]).empty() && lines_along(experiment, drawn[1]).empty()) {
     drawn[0] = {whole_swarm, "swarm size N × D", true};
   }
-  Figure speedups = sweep_figure(experiment, drawn[0], true);
-  const bool has_speedups = !speedups.panels.empty();
-  section.add_figure(std::move(speedups));
   for (const Sweep& sweep : drawn) {
-    Figure figure = sweep_figure(experiment, sweep, false);
-    if (has_speedups && &sweep == drawn.data() && figure.panels.size() > 3) {
-      section.add_folded("The same as time for each evaluated coordinate", std::move(figure));
+    Figure figure = sweep_figure(experiment, sweep);
+    if (has_speedups && figure.panels.size() > most_beside_speedups) {
+      section.add_folded(std::string("Time against ") + sweep.label, std::move(figure));
     } else {
       section.add_figure(std::move(figure));
     }
@@ -289,6 +319,31 @@ void add_experiment(const TimedExperiment& experiment, Section& section) {
   section.add_figure(workers_figure(experiment, &Implementation::ranks, "ranks"));
   if (section.blocks.size() == before) section.add_figure(case_bars(experiment));
   section.add_table(time_table(experiment));
+}
+
+// What stands behind each name, since a library may have been built without threads.
+std::string backends_text(const Analysis& analysis, const Machine& machine) {
+  std::set<Implementation> timed;
+  std::set<std::string> kernels;
+  const TimedExperiment* main = main_experiment(analysis.timed, machine.label);
+  if (main == nullptr) return {};
+  for (const RunRecord& run : analysis.results.runs) {
+    if (!run.timed() || run.machine != machine.label) continue;
+    timed.insert({run.result.backend, run.result.device});
+    if (run.result.device == Device::cpu && run.study == main->study->name && run.experiment == main->record->name) {
+      kernels.insert(run.result.kernels);
+    }
+  }
+  std::vector<std::string> parts;
+  for (const BackendRecord& backend : machine.backends) {
+    const Implementation implementation{backend.name, backend.device};
+    if (timed.contains(implementation)) parts.push_back(implementation.label() + " (" + backend.detail + ")");
+  }
+  if (parts.size() < 2) return {};
+  return analysis.on_machine("The back ends timed", machine.label) + " are " + listed(parts) + "." +
+         (kernels == std::set<std::string>{"tiles"} ? " On the CPU they all run the same vector kernels, so their "
+                                                      "times compare only how each model shares out the work."
+                                                    : "");
 }
 
 bool has_ranks(const TimedExperiment& experiment) {
@@ -305,18 +360,22 @@ Section time_section(const Analysis& analysis, Findings& findings) {
         "Every speed-up is against seq, which is one thread of our best vector code. All back ends compute the same "
         "search from the same seed, so their times compare equal work. N is the population and D the dimension.");
   }
+  for (const Machine& machine : analysis.results.machines) section.add_text(backends_text(analysis, machine));
+  // What the first screen rests on comes first, and the papers' workloads last.
+  std::vector<const TimedExperiment*> open;
   std::vector<const TimedExperiment*> folded;
+  const auto is_main = [&](const TimedExperiment* e) { return e == main_experiment(analysis.timed, e->machine); };
   for (const TimedExperiment& experiment : analysis.timed) {
-    if (!experiment.study->paper.empty() && !has_ranks(experiment) &&
-        &experiment != main_experiment(analysis.timed, experiment.machine)) {
-      folded.push_back(&experiment);
-      continue;
-    }
-    section.add(Heading{analysis.on_machine(experiment.record->title, experiment.machine)});
-    add_experiment(experiment, section);
+    (experiment.study->paper.empty() || has_ranks(experiment) || is_main(&experiment) ? open : folded)
+        .push_back(&experiment);
+  }
+  std::ranges::stable_sort(open, {}, [&](const TimedExperiment* e) { return std::pair(!is_main(e), has_ranks(*e)); });
+  for (const TimedExperiment* experiment : open) {
+    section.add(Heading{analysis.on_machine(experiment->record->title, experiment->machine)});
+    add_experiment(*experiment, section);
   }
   add_benchmarks(analysis, section, findings);
-  for (const TimedExperiment& experiment : analysis.timed) add_ranks_finding(analysis, experiment, findings);
+  for (const Machine& machine : analysis.results.machines) add_ranks_finding(analysis, machine, findings);
   if (!folded.empty()) section.add(Heading{"The papers' workloads"});
   for (const TimedExperiment* experiment : folded) {
     section.add(FoldStart{

@@ -69,6 +69,19 @@ std::string counted(std::int64_t count, std::string_view noun) {
   return grouped(count) + " " + std::string(noun) + (count == 1 ? "" : "s");
 }
 
+std::string span_text(const std::set<std::int64_t>& counts) {
+  return (counts.size() > 1 ? grouped(*counts.begin()) + " to " : "") + grouped(*counts.rbegin());
+}
+
+std::string counted(const std::set<std::int64_t>& counts, std::string_view noun) {
+  return span_text(counts) + " " + std::string(noun) + (*counts.rbegin() == 1 ? "" : "s");
+}
+
+std::string range_text(const std::vector<double>& values, std::string (*text)(double)) {
+  const auto [least, greatest] = std::ranges::minmax(values);
+  return text(least) == text(greatest) ? text(least) : text(least) + " to " + text(greatest);
+}
+
 std::string listed(const std::vector<std::string>& items) {
   if (items.size() < 2) return joined(items);
   return joined({items.begin(), items.end() - 1}) + " and " + items.back();

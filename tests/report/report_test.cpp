@@ -95,12 +95,34 @@ TEST_CASE("the first screen names the fastest model, its break-even size and its
                        timed_run("seq", 80, 1), timed_run("openmp", 80, 0.8), timed_run("seq", 160, 1),
                        timed_run("openmp", 160, 0.5)});
   const std::string report = stored.file("report.md");
-  CHECK_THAT(report, contains("**openmp, from N × D = 800.** openmp (1 thread) is 2.00× as fast as seq"));
+  CHECK_THAT(report, contains("**openmp, from N × D = 800.**") && contains("2.00× for openmp (1 thread)"));
   CHECK_THAT(report, contains("**20 to 300 lines a back end.**"));
   CHECK_THAT(report, contains("5 of the 5 searches"));
   CHECK_THAT(Stored({timed_run("seq", 10, 1), timed_run("openmp", 10, 0.95)}).file("report.md"),
              contains("seq: nothing beats it clearly"));
   CHECK_THAT(Stored({timed_run("seq", 10, 1)}).file("report.md"), contains("Only seq was timed"));
+}
+
+TEST_CASE("back ends that are level share the lead, and a GPU leads only once it passes them") {
+  std::vector<RunRecord> runs;
+  for (const int population : {10, 20, 40}) {
+    runs.insert(runs.end(), {timed_run("seq", population, 1), timed_run("openmp", population, 0.52),
+                             timed_run("kokkos", population, population == 10 ? 1 : 0.5)});
+  }
+  CHECK_THAT(Stored(runs).file("report.md"),
+             contains("**openmp and kokkos, from N × D = 200.**") && contains("**300 lines for kokkos.**"));
+  for (const int population : {10, 20, 40}) {
+    runs.push_back(timed_run("cuda_raw", population, population == 40 ? 0.1 : 0.8, Device::gpu));
+  }
+  CHECK_THAT(Stored(runs, "box", "GPU").file("report.md"), contains("**cuda_raw (GPU), from N × D = 400.**"));
+}
+
+TEST_CASE("the report says which commit made which runs") {
+  std::vector<RunRecord> runs{timed_run("seq", 10, 1), quality_run("pso", "sphere", true, 1, 1)};
+  runs[0].commit = "new";
+  runs[1].commit = "old";
+  CHECK_THAT(Stored(runs).file("report.md"),
+             contains("| Runs of commit new | s (t) |") && contains("| Runs of commit old | s (q) |"));
 }
 
 TEST_CASE("an emulated run is never a timing, and neither is a quality run") {
@@ -132,8 +154,8 @@ TEST_CASE("a GPU owner's folder adds platforms, and CPU runs stay under the CPU'
       report,
       contains(
           "| Model | CPU: Some CPU (laptop) | CPU: Some CPU (server) | GPU: Big GPU (server) | Pennycook's metric |"));
-  CHECK_THAT(report, contains("| seq | 100% | 100% | – | 0% |"));
-  CHECK_THAT(report, contains("| thrust | 100% | 100% | 50% | 75% |"));
+  CHECK_THAT(report, contains("| seq | 100% (1 thread) | 100% (1 thread) | – | 0% |"));
+  CHECK_THAT(report, contains("| thrust | 100% (1 thread) | 100% (1 thread) | 50% | 75% |"));
   CHECK_THAT(report, contains("6 runs of"));
 
   const Stored namesake({timed_run("seq", 10, 9)}, "laptop", "Small GPU");
@@ -155,12 +177,76 @@ std::vector<RunRecord> biased_and_fair() {
 TEST_CASE("algorithms are ranked on shifted problems alone, and centre bias is flagged") {
   const Stored stored(biased_and_fair());
   const std::string report = stored.file("report.md");
-  CHECK_THAT(report, contains("**PSO.** Mean rank 1.00 of 2 on 2 shifted problems"));
+  CHECK_THAT(report, contains("**PSO.** PSO has mean rank 1.00 of 2 on 2 shifted problems (10 runs each"));
   CHECK_THAT(report, contains("significantly worse on 2 and better on 0"));
   CHECK_THAT(report, contains("tenfold for WOA (1e10×), but not for PSO"));
 
   const Stored again(biased_and_fair(), "other");
   CHECK_THAT(merged({stored.folder.path(), again.folder.path()}), contains("10 runs of each case"));
+}
+
+TEST_CASE("a narrow lead and too few runs are called that") {
+  const auto report = [](int runs) {
+    std::vector<RunRecord> records;
+    for (const std::string problem : {"ackley", "sphere", "step"}) {
+      for (int run = 1; run <= runs; ++run) {
+        records.push_back(quality_run("pso", problem, true, run, 100 + run));
+        records.push_back(quality_run("abc", problem, true, run, problem == "step" ? run : 200 + run));
+      }
+    }
+    return Stored(records).file("report.md");
+  };
+  CHECK_THAT(report(10), contains("**PSO, with ABC close behind.**") && !contains("few runs, no test"));
+  CHECK_THAT(report(3), contains("**PSO, but not clearly.**") && contains("few runs, no test"));
+}
+
+TEST_CASE("rounding noise in a local minimum decides no rank, and a solved problem gets no box plot") {
+  std::vector<RunRecord> runs;
+  for (int run = 1; run <= 10; ++run) {
+    runs.insert(runs.end(),
+                {quality_run("pso", "ackley", true, run, 300), quality_run("abc", "ackley", true, run, 300 + 5e-13),
+                 quality_run("pso", "step", true, run, 0), quality_run("abc", "step", true, run, 1e-9)});
+  }
+  CHECK_THAT(Stored(runs).file("report.md"), contains("**PSO and ABC, level.**") &&
+                                                 contains("worse on 0 and better on 0") &&
+                                                 contains("Left out: 1 problem that every run solved"));
+}
+
+TEST_CASE("algorithms that solve as many runs of CEC 2022 are named together") {
+  std::vector<RunRecord> runs;
+  for (const std::string algorithm : {"pso", "apo", "lshade"}) {
+    for (int k = 0; k < 360; ++k) {
+      const bool solved = k < (algorithm == "pso" ? 5 : 30);
+      runs.push_back(
+          quality_run(algorithm, "cec2022_f" + std::to_string(1 + k / 30), true, 1 + k % 30, solved ? 0 : 1));
+      runs.back().setting.insert({{"protocol", "cec2022"}, {"data", "official"}});
+    }
+  }
+  CHECK_THAT(Stored(runs).file("report.md"), contains("APO and L-SHADE, each solve 30 of 360 runs"));
+  runs.resize(100);
+  CHECK_THAT(Stored(runs).file("report.md"),
+             contains("our runs are not the protocol's 360") && !contains("of 360 runs"));
+}
+
+TEST_CASE("a verdict that more runs could change is marked") {
+  std::vector<RunRecord> runs{quality_run("pso", "step", false, 1, 2)};
+  for (int run = 1; run <= 3; ++run) {
+    runs.push_back(quality_run("pso", "sphere", false, run, 1.5 + run));  // 3.5, just above the limit of 3
+    runs.push_back(quality_run("pso", "ackley", false, run, 50 + run));
+  }
+  std::vector<PublishedMean> means;
+  means.reserve(3);
+  for (std::size_t k = 0; k < 3; ++k) means.push_back({"A", runs[k].setting, "best_value", 1, {}});
+  CHECK_THAT(Stored(runs, "box", "", means).file("report.md"),
+             contains("Step | reproduces (one run) |") && contains("Sphere | worse (borderline) | 1 | 3.5 | 0.58 |") &&
+                 contains("Ackley | worse |") && contains("In 2 the verdict is borderline or rests on one run"));
+}
+
+TEST_CASE("a label leaves out the migration that all islands share") {
+  const Setting ring{{"islands", "4"}, {"topology", "ring"}};
+  const Setting cube{{"islands", "4"}, {"topology", "cube"}};
+  CHECK(distinguish({{{"islands", "1"}}, ring}) == std::vector<std::string>{"1 island", "4 islands"});
+  CHECK(distinguish({{{"islands", "1"}}, ring, cube}).back() == "4 islands, cube");
 }
 
 TEST_CASE("a published mean meets only runs of its own size") {
@@ -174,7 +260,7 @@ TEST_CASE("a published mean meets only runs of its own size") {
                        {"C", larger, "best_value", 2, {}, true}});
   CHECK_THAT(stored.file("papers.csv"),
              contains("1,2,2,1,reproduces") && contains("1,50,50,1,worse") && contains("2,,,0,not run"));
-  CHECK_THAT(stored.file("report.md"), contains("| PSO, test functions | 3 | 1 | 0 | 1 | 1 | 50% | 0 |"));
+  CHECK_THAT(stored.file("report.md"), contains("| PSO, test functions | 3 | 1 | 0 | 1 | 1 | 2 | 50% | 0 |"));
 }
 
 TEST_CASE("labels stay text in HTML, SVG, Markdown and CSV") {
@@ -264,7 +350,7 @@ TEST_CASE("folders that cannot be used are refused with the cause") {
 TEST_CASE("Google Benchmark files give ratios to pagmo and shares of the bandwidth") {
   const Stored stored({timed_run("seq", 10, 1)});
   stored.folder.write("other.json", "{\"a\": 1}");
-  stored.folder.write("bench.json", R"({"context": {}, "benchmarks": [
+  stored.folder.write("bench.json", R"({"context": {"commit": "abc123"}, "benchmarks": [
     {"name": "run/pso/sphere/d:3/n:8/seq/real_time", "evaluations_per_second": 1e6, "bytes_per_second": 6e9, "best_value": NaN},
     {"name": "run/pso/sphere/d:3/n:8/seq/real_time", "evaluations_per_second": 2e6, "bytes_per_second": 6e9},
     {"name": "run/pso/sphere/d:3/n:8/seq/real_time", "evaluations_per_second": 9e6, "bytes_per_second": 6e9},
@@ -274,10 +360,15 @@ TEST_CASE("Google Benchmark files give ratios to pagmo and shares of the bandwid
     {"name": "run/pso/sphere/d:3/n:8/thrust:gpu", "evaluations_per_second": 1e9, "bytes_per_second": 9e11},
     {"name": "run/pso/sphere/d:3/n:8/cuda_raw:emulated", "evaluations_per_second": 777},
     {"name": "run/pso/sphere/d:3/n:8/kokkos:cpu", "error_occurred": true, "error_message": "wrong bits"},
+    {"name": "run/abc:incremental/bent_cigar/d:3/n:8/seq", "evaluations_per_second": 3e6},
+    {"name": "run/abc:incremental/bent_cigar/d:3/n:8/openmp:2", "evaluations_per_second": 4e6},
+    {"name": "run/abc:incremental/bent_cigar/d:3/n:8/pagmo", "evaluations_per_second": 1e4},
     {"name": "primitive/rank/n:5/seq", "real_time": 2.5, "time_unit": "us"},
     {"name": "stream/triad/real_time", "bytes_per_second": 8e9}]})");
   const std::string report = stored.file("report.md");
-  CHECK_THAT(report, contains("20× with PSO") && contains("reach 75% on seq.") && contains("| 900 GB/s |"));
+  CHECK_THAT(report, contains("20× for PSO") && contains("reach 75% on seq.") && contains("| 900 GB/s |"));
+  CHECK_THAT(report, contains("300× for incremental ABC") && contains("| incremental ABC, Bent cigar, D = 3, N = 8 |"));
+  CHECK_THAT(report, contains("| openmp, 2 threads |") && contains("made at commit abc123"));
   CHECK_THAT(report, contains("2.5 µs") && contains("wrong bits") && !contains("777"));
 }
 

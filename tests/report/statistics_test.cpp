@@ -27,6 +27,7 @@ TEST_CASE("quantiles, ranks and means agree with NumPy and SciPy") {
             {1, 2.875, 4, 6.25, 10});
   check_all(ranks_of(sample), {5, 1, 3.5, 3.5, 6, 2});
   CHECK_THAT(geometric_mean(sample), near(3.754277222599549));
+  CHECK_THAT(standard_error(sample), near(1.3275918047351754));
   CHECK(median({1, 2, infinity}) == 2);
   CHECK(median({1, infinity, infinity, infinity}) == infinity);
   CHECK(std::isnan(median({})));

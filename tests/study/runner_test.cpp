@@ -97,14 +97,26 @@ TEST_CASE("a study can be run by parts, stopped and enlarged, and repeats nothin
 
   CHECK(bench.run(two_experiments).runs.size() == 8);
   CHECK(bench.complete);
-  CHECK_THAT(bench.report(), !contains("are stored") && contains("reduced scale"));
+  CHECK_THAT(bench.report(), !contains("are stored") && contains("reduced scale: 3 runs a case instead of 4."));
 
   bench.options.full = true;
   CHECK(bench.run(two_experiments).runs.size() == 10);
   CHECK_THAT(bench.report(), !contains("reduced scale"));
 
+  bench.options.full = false;
+  bench.run(two_experiments);
+  CHECK_THAT(bench.report(), !contains("reduced scale"));
+
   bench.options.machine.cpu = "another";
   CHECK_THROWS_WITH(bench.run(two_experiments), contains("other hardware"));
+}
+
+TEST_CASE("a reduced scale is told by its cases") {
+  Bench bench;
+  bench.run(
+      "[[experiment]]\nname = 'e'\nalgorithm = 'pso'\nproblem = 'step'\niterations = 2\nruns = 1\n"
+      "dim = [2, 3]\nfull.dim = [3, 4, 5]");
+  CHECK_THAT(bench.report(), contains("| s (e) | 1 of the 3 full-scale cases, and 1 of other sizes or budgets |"));
 }
 
 TEST_CASE("what a run would refuse is refused before any work") {
@@ -145,7 +157,7 @@ runs = 2
   const std::string report = bench.report();
   for (const BackendInfo& backend : all) {
     if (!backend.usable && backend.device == Device::gpu) CHECK_THAT(report, contains(backend.name + " on a GPU"));
-    if (backend.usable && backend.threaded) CHECK_THAT(report, contains("Times on 64 threads"));
+    if (backend.usable && backend.threaded) CHECK_THAT(report, contains("Times on more threads than"));
   }
 }
 
@@ -248,8 +260,8 @@ ranks = [1, 2, 4]
 runs = 1
 )");
   REQUIRE(results.runs.size() == 4);
-  CHECK_THAT(bench.report(),
-             contains("2 of the 2 searches") && contains("**MPI.** 2 ranks run") && contains("Times on 4 ranks"));
+  CHECK_THAT(bench.report(), contains("2 of the 2 searches") && contains("**MPI.** The speed-up of 2 ranks") &&
+                                 contains("Times on more ranks than"));
 }
 
 }  // namespace

@@ -51,7 +51,7 @@ full = {evaluations = 1_000_000, runs = 30})");
   const Experiment& experiment = study.experiments.at(0);
   REQUIRE(experiment.cases.size() == 2 * 3 + 3);
   CHECK(describe(experiment.cases.front().setting) ==
-        "PSO, sphere, D = 2, 1 island, N = 10, philox, f64, 10,000 evaluations");
+        "PSO, Sphere, D = 2, 1 island, N = 10, Philox, f64, 10,000 evaluations");
   CHECK(describe(only(experiment.full_cases.back().setting, {"set.w", "dim", "evaluations"})) ==
         "w=0.7, D = 9, 1,000,000 evaluations");
   CHECK(experiment.full_cases.front().runs == 30);

@@ -25,13 +25,10 @@ class Planner {
   Planner(const StudyOptions& options, ProblemMaker& problems) : options_(options), problems_(problems) {}
 
   PlannedExperiment plan(const Experiment& experiment, bool chosen) {
-    planned_ = {&experiment, chosen, {experiment.name, experiment.title, experiment.note, 0, false, {}}, {}};
+    planned_ = {&experiment, chosen, {experiment.name, experiment.title, experiment.note, 0, false, {}}, {}, {}};
     std::vector<Case> cases = options_.full ? experiment.full_cases : experiment.cases;
     for (Case& one : cases) one.runs = options_.runs.value_or(one.runs);
-    planned_.record.reduced = !std::ranges::equal(cases, experiment.full_cases, [](Case ours, const Case& full) {
-      ours.runs = std::min(ours.runs, full.runs);
-      return ours == full;
-    });
+    planned_.cases = cases;
     std::map<Setting, std::vector<Case>, ReadingOrder> by_setting;
     for (const Case& one : cases) by_setting[one.setting].push_back(one);
     for (const auto& [setting, alike] : by_setting) {
@@ -92,13 +89,14 @@ class Planner {
       const char* where = emulated ? " in the emulator" : backend.device == Device::gpu ? " on a GPU" : " on the CPU";
 
       if (!backend.usable) {
-        planned_.omit(backend.name + where, backend.detail);
+        // The sentences after the first are advice.
+        planned_.omit(backend.name + where, backend.detail.substr(0, backend.detail.find(". ")));
         continue;
       }
       for (const int threads : thread_counts(backend.threaded ? one.threads : 0, options_.machine.threads)) {
         if (timed() && std::max(threads, 1) * one.ranks > options_.machine.threads) {
-          planned_.omit("Times on " + (one.ranks > 1 ? counted(one.ranks, "rank") : counted(threads, "thread")),
-                        "the machine has " + counted(options_.machine.threads, "hardware thread"));
+          planned_.omit("Times on more " + std::string(one.ranks > 1 ? "ranks" : "threads") + " than the machine has",
+                        "It has " + counted(options_.machine.threads, "hardware thread"));
         } else {
           places.push_back({backend.name, backend.device, threads});
         }

@@ -14,7 +14,8 @@ struct PlannedExperiment {
   const Experiment* experiment = nullptr;
   bool chosen = true;  // false if the options name others only
   ExperimentRecord record;
-  std::vector<Job> jobs;  // those of one setting lie together
+  std::vector<Case> cases;  // at the chosen scale
+  std::vector<Job> jobs;    // those of one setting lie together
 
   void omit(std::string what, std::string why);
 };

@@ -7,6 +7,7 @@
 #include <chrono>
 #include <mutex>
 #include <thread>
+#include <tuple>
 
 #include <shoal/detail/report/store.hpp>
 #include <shoal/detail/report/wording.hpp>
@@ -14,6 +15,7 @@
 
 #include "forecast.hpp"
 #include "plan.hpp"
+#include "shortfall.hpp"
 
 namespace shoal::detail::study {
 namespace {
@@ -51,6 +53,14 @@ void interleave(std::vector<Job>& jobs) {
   }
 }
 
+// Whether the full scale has back ends, threads or ranks that the chosen one lacks.
+bool fewer_places(const PlannedExperiment& planned) {
+  std::set<std::tuple<std::string, int, int>> places;
+  for (const Case& one : planned.cases) places.emplace(one.backend, one.threads, one.ranks);
+  return std::ranges::any_of(planned.experiment->full_cases,
+                             [&](const Case& one) { return !places.contains({one.backend, one.threads, one.ranks}); });
+}
+
 class Session {
  public:
   Session(const Study& study, const StudyOptions& options, const std::filesystem::path& folder,
@@ -67,6 +77,7 @@ class Session {
   bool run() {
     adopt_machine();
     drop_stored_jobs();
+    measure_shortfalls();
     save_context();
     for (PlannedExperiment& planned : planned_) {
       const int workers = side_by_side(planned, options_);
@@ -120,6 +131,21 @@ class Session {
         "keeping " + counted(kept, "run") + " that the folder already holds" +
         (other_commits.empty() ? "" : ", some from commit " + listed({other_commits.begin(), other_commits.end()})) +
         "; choose another folder to measure afresh");
+  }
+
+  // Of what the folder will hold, which may be more than this command asks for.
+  void measure_shortfalls() {
+    for (PlannedExperiment& planned : planned_) {
+      std::vector<Case> held = planned.cases;
+      for (const RunRecord& run : stored_.runs) {
+        if (run.study == study_.record.name && run.machine == options_.machine.label &&
+            run.experiment == planned.record.name) {
+          held.push_back({.setting = without(run.setting, {"data"}), .backend = run.result.backend, .runs = run.run});
+        }
+      }
+      planned.record.shortfall = shortfall(held, planned.experiment->full_cases);
+      planned.record.reduced = !planned.record.shortfall.empty() || fewer_places(planned);
+    }
   }
 
   void save_context() {
@@ -279,6 +305,8 @@ std::string describe_experiment(const PlannedExperiment& planned) {
     for (const auto& [place, count] : runs[k]) places.push_back(std::to_string(count) + " × " + place);
     text += "  " + labels[k] + ": " + joined(places) + "\n";
   }
+  if (const std::string less = shortfall(planned.cases, planned.experiment->full_cases); !less.empty())
+    text += "  less than --full: " + less + "\n";
   for (const Omission& omission : planned.record.omissions)
     text += "  left out: " + omission.what + ". " + omission.why + "\n";
   return text;

@@ -115,6 +115,7 @@ struct ExperimentRecord {
   std::int64_t expected_runs = 0;  // in the folder, once the study has ended
   bool reduced = false;            // smaller than at full scale
   std::vector<Omission> omissions;
+  std::string shortfall{};  // in what it is smaller, such as "10 runs a case instead of 30"
 };
 
 // A study as one machine ran it.
@@ -143,6 +144,8 @@ struct BenchmarkRecord {
 struct BenchmarkFile {
   std::string name;
   std::string machine;
+  std::string date;
+  std::string commit;  // known if the run had --benchmark_context=commit=...
   std::vector<BenchmarkRecord> benchmarks;
   std::vector<Omission> omissions;
 };

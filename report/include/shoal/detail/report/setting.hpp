@@ -24,7 +24,7 @@ Setting without_defaults(Setting setting);  // one island, Philox and f64 go wit
 // The keys whose values are not the same in all settings.
 Keys varying_keys(const std::vector<Setting>& settings);
 
-// The entries that all settings share.
+// The entries that all settings share. One island has no migration, and so differs from no other in that.
 Setting shared_part(const std::vector<Setting>& settings);
 
 // In a reader's words: "APO, np=2, D = 30".
@@ -40,5 +40,8 @@ struct ReadingOrder {
 
 // "L-SHADE" for "lshade".
 std::string algorithm_title(const std::string& name);
+
+// "Bent cigar" for "bent_cigar" and "CEC 2022 F4" for "cec2022_f4". A user's own name stays as it is.
+std::string problem_title(const std::string& name);
 
 }  // namespace shoal::detail::study

@@ -23,6 +23,7 @@ double quantile(Sample sample, double share);  // interpolated linearly, as by N
 double median(Sample sample);
 Spread spread_of(const Sample& sample);
 double mean(const Sample& sample);
+double standard_error(const Sample& sample);  // of the mean; NaN for fewer than two values
 double geometric_mean(const Sample& sample);
 
 // From 1 for the least; ties share the mean of their ranks.

@@ -2,6 +2,7 @@
 #pragma once
 
 #include <cstdint>
+#include <set>
 #include <string>
 #include <string_view>
 #include <vector>
@@ -19,6 +20,13 @@ std::string p_value_text(double p);      // "p = 0.03", "p < 0.001"
 
 // "1 run", "1,200 runs".
 std::string counted(std::int64_t count, std::string_view noun);
+
+// "10" or "10 to 30", and "10 to 30 runs", for counts of which there is at least one.
+std::string span_text(const std::set<std::int64_t>& counts);
+std::string counted(const std::set<std::int64_t>& counts, std::string_view noun);
+
+// "1.20× to 1.85×" for the least and the greatest, or one of them if they read the same.
+std::string range_text(const std::vector<double>& values, std::string (*text)(double));
 
 // "a, b and c".
 std::string listed(const std::vector<std::string>& items);
