@@ -64,6 +64,59 @@ TEST_CASE("steps, batches and ask/tell give the result of minimize") {
   }
 }
 
+TEST_CASE("ask_into gives the points of ask") {
+  for (const AlgorithmInfo& algorithm : algorithms()) {
+    INFO(algorithm.name);
+    Problem problem = make_problem(nullptr, box());
+    problem.constraints.push_back({[](std::span<const double> x) { return x[0] + 1; }});
+    Run run(problem, options_for(algorithm));
+    std::vector<double> coordinates;
+    CHECK_THROWS_WITH(run.ask_into(coordinates), contains("room for 0 coordinates: it takes 51"));
+    while (const std::size_t count = run.ask_count()) {
+      coordinates.resize(3 * count);
+      run.ask_into(coordinates);
+      run.tell(values_at({coordinates, 3}));
+    }
+    problem.objective.point = ripples;
+    check_same(run.result(), minimize(problem, options_for(algorithm)));
+  }
+}
+
+TEST_CASE("in mid-iteration, the best value is that of the best position") {
+  for (const AlgorithmInfo& algorithm : algorithms()) {
+    INFO(algorithm.name);
+    Run run(make_problem(nullptr, box()), options_for(algorithm));
+    for (Points points = run.ask(); !points.empty(); points = run.ask()) {
+      run.tell(values_at(points));
+      const Result now = run.result();
+      REQUIRE(now.best_value == ripples(now.best_position));
+    }
+  }
+}
+
+TEST_CASE("violations can be told for a problem that has an objective of its own") {
+  const auto excess = [](std::span<const double> x) { return x[0] + x[1]; };
+  for (const Problem& problem : {make_problem(ripples, box()), builtin_problem("quartic", {.dim = 3})}) {
+    Problem constrained = problem;
+    constrained.constraints.push_back({excess});
+    for (const AlgorithmInfo& algorithm : algorithms()) {
+      INFO(problem.name << ", " << algorithm.name);
+      Run run(problem, options_for(algorithm));
+      for (Points points = run.ask(); !points.empty(); points = run.ask()) {
+        std::vector<double> violations(points.size());
+        for (std::size_t k = 0; k < points.size(); ++k) violations[k] = excess(points[k]);
+        run.tell_violations(violations);
+      }
+      check_same(run.result(), minimize(constrained, options_for(algorithm)));
+    }
+  }
+  Run bare(make_problem(nullptr, box()), {.algorithm = "pso", .population = 2});
+  CHECK_THROWS_WITH(bare.tell_violations({}), contains("call ask() first"));
+  bare.ask();
+  CHECK_THROWS_WITH(bare.tell_violations({}), contains("0 violations were given for 2 points"));
+  CHECK_THROWS_WITH(bare.tell_violations(std::vector{0.0, 0.0}), contains("no objective"));
+}
+
 TEST_CASE("misuse of ask and tell is named, and harms nothing") {
   Run run(make_problem(nullptr, box()), {.algorithm = "pso", .population = 4, .stop = {.iterations = 0}});
   CHECK_THROWS_WITH(run.tell({}), contains("call ask() first"));

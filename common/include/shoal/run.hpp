@@ -40,6 +40,12 @@ class Run {
   // tell(), which takes a value for each and, optionally, a violation for each.
   Points ask();
   void tell(std::span<const double> values, std::span<const double> violations = {});
+  // ask() in two steps, which spares a copy for callers who want the points in memory of their own: how many there
+  // are, and then their coordinates, which must fill the span exactly.
+  std::size_t ask_count();
+  void ask_into(std::span<double> coordinates);
+  // Instead of tell(), for callers who judge only the constraints: the values come from the problem's own objective.
+  void tell_violations(std::span<const double> violations);
 
   bool done() const;
   Progress progress() const;

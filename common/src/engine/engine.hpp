@@ -22,7 +22,10 @@ class Engine {
   bool advance();
   void interrupt() noexcept { interrupt_asked_.store(true); }
   Points ask();
+  std::size_t ask_count();
+  void ask_into(std::span<double> coordinates);
   void tell(std::span<const double> values, std::span<const double> violations);
+  void tell_violations(std::span<const double> violations);
 
   bool done() const { return reason_ != StopReason::running; }
   Progress progress() const;

@@ -43,20 +43,30 @@ void Engine::finish_parts() {
   } while (cursor_.open != 0);
 }
 
-Points Engine::ask() {
+std::size_t Engine::ask_count() {
   Call call(*this);
-  Points points{{}, plan_->dim};
   call.run([&] {
-    while (!done()) {
+    while (!done() && (cursor_.proposed == 0 || player_->waiting_count() == 0)) {
       if (cursor_.open == 0) begin_batch(iteration_ + 1);
       propose();
-      points = player_->waiting_points();
-      if (!points.empty()) return;
+      player_->find_waiting();
+      if (player_->waiting_count() > 0) return;
       accept(false);
       if (cursor_.open == 0) end_batch();
     }
   });
-  return points;
+  return done() ? 0 : player_->waiting_count();
+}
+
+Points Engine::ask() { return ask_count() > 0 ? player_->waiting_points() : Points{{}, plan_->dim}; }
+
+void Engine::ask_into(std::span<double> coordinates) {
+  const std::size_t needed = ask_count() * plan_->dim;
+  if (coordinates.size() != needed) {
+    throw InvalidInput("ask_into() was given room for " + std::to_string(coordinates.size()) +
+                       " coordinates: it takes " + std::to_string(needed) + ", the dimension times ask_count()");
+  }
+  if (needed > 0) player_->copy_waiting(coordinates);
 }
 
 void Engine::tell(std::span<const double> values, std::span<const double> violations) {
@@ -67,6 +77,13 @@ void Engine::tell(std::span<const double> values, std::span<const double> violat
     accept(true);
     if (cursor_.open == 0) end_batch();
   });
+}
+
+void Engine::tell_violations(std::span<const double> violations) {
+  if (failure_) std::rethrow_exception(failure_);
+  if (cursor_.proposed == 0) throw InvalidInput("tell_violations() needs points to answer: call ask() first");
+  player_->check_count("violations", violations.size());
+  tell(player_->own_values(), violations);
 }
 
 }  // namespace shoal::detail

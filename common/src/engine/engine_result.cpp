@@ -5,16 +5,22 @@
 #include "engine_call.hpp"
 
 namespace shoal::detail {
+namespace {
 
-std::size_t Engine::best_island() const {
-  return std::ranges::min_element(islands_, better, &Island::best) - islands_.begin();
+std::size_t best_of(const std::vector<Island>& islands) {
+  return std::ranges::min_element(islands, better, &Island::best) - islands.begin();
 }
 
-std::int64_t Engine::evaluations() const {
+std::int64_t evaluations_of(const std::vector<Island>& islands) {
   std::int64_t total = 0;
-  for (const Island& island : islands_) total += island.evaluations;
+  for (const Island& island : islands) total += island.evaluations;
   return total;
 }
+
+}  // namespace
+
+std::size_t Engine::best_island() const { return best_of(islands_); }
+std::int64_t Engine::evaluations() const { return evaluations_of(islands_); }
 
 double Engine::seconds() const { return own_seconds_ + (busy_since_ ? seconds_since(*busy_since_) : 0); }
 
@@ -34,7 +40,11 @@ double Engine::fraction_done() const {
 Result Engine::result() const {
   const Plan& plan = *plan_;
   const Placement placement = player_->backend().placement();
-  const Progress now = progress();
+  // In mid-iteration, an earlier phase may have moved the best point since the islands were last read.
+  const std::vector<Island> islands =
+      cursor_.open != 0 ? crew_.gather(player_->workspace().read<Island>("islands")) : islands_;
+  const std::size_t best = best_of(islands);
+  const Progress now = progress_of(std::max(iteration_, 0), evaluations_of(islands), islands[best].best, plan.sign);
   Result result;
   result.algorithm = options_.algorithm;
   result.problem = problem_.name;
@@ -53,7 +63,7 @@ Result Engine::result() const {
   result.kernels = placement.kernels;
 
   if (now.evaluations > 0) {
-    const int row = static_cast<int>(best_island()) - plan.own.first;
+    const int row = static_cast<int>(best) - plan.own.first;
     std::vector<double> position;
     if (row >= 0 && row < plan.own.count)
       player_->workspace().read_rows(player_->workspace()["best"], {&row, 1}, position);

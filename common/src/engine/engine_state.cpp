@@ -88,7 +88,7 @@ void Engine::restore(const State& state) {
     reason_ = lasting_reason();
     if (mid_iteration) {
       begin_batch(iteration_ + 1);
-      player_->waiting_points();
+      player_->find_waiting();
     }
   } catch (...) {
     failure = std::current_exception();

@@ -65,6 +65,7 @@ void Player::play(const Task& task) {
 void Player::find_waiting() {
   waiting_slots_.clear();
   waiting_rows_.clear();
+  has_coordinates_ = false;
   const std::vector<int> pending = workspace_->read<int>("pending");
   for (std::size_t slot = 0; slot < pending.size(); ++slot) {
     if (pending[slot] == 0) continue;
@@ -73,29 +74,49 @@ void Player::find_waiting() {
   }
 }
 
+void Player::copy_waiting(std::span<double> coordinates) const {
+  workspace_->copy_rows(workspace_->at(search_.candidates), waiting_rows_, coordinates);
+  objective_.put_inside_box(coordinates);
+}
+
 Points Player::waiting_points() {
-  find_waiting();
-  if (waiting_rows_.empty()) return {{}, plan_.dim};
-  workspace_->read_rows(workspace_->at(search_.candidates), waiting_rows_, waiting_coordinates_);
-  objective_.put_inside_box(waiting_coordinates_);
+  if (!has_coordinates_) {
+    waiting_coordinates_.resize(waiting_count() * plan_.dim);
+    if (waiting_count() > 0) copy_waiting(waiting_coordinates_);
+    has_coordinates_ = true;
+  }
   return {waiting_coordinates_, plan_.dim};
 }
 
-void Player::give_values(std::span<const double> values, std::span<const double> violations) {
-  const auto check = [&](const char* what, std::size_t count) {
-    if (count == waiting_slots_.size()) return;
-    throw InvalidInput(std::to_string(count) + " " + what + " were given for " + std::to_string(waiting_slots_.size()) +
-                       " points: give one for each");
-  };
-  check("values", values.size());
-  if (!violations.empty()) check("violations", violations.size());
+void Player::check_count(const char* what, std::size_t count) const {
+  if (count == waiting_slots_.size()) return;
+  throw InvalidInput(std::to_string(count) + " " + what + " were given for " + std::to_string(waiting_slots_.size()) +
+                     " points: give one for each");
+}
 
-  const Points points{waiting_coordinates_, plan_.dim};
+std::span<const double> Player::own_values() {
+  if (evaluator_ == Evaluator::caller) throw InvalidInput("this problem has no objective: give its values to tell()");
+  values_.resize(waiting_slots_.size());
+  if (problem_.objective.point || problem_.objective.batch) {
+    objective_.evaluate(waiting_points(), values_);
+    return values_;
+  }
+  // The kernels evaluate a function of the catalogue as they propose.
+  const std::vector<Fitness> outcomes = workspace_->read<Fitness>("outcomes");
+  for (std::size_t k = 0; k < values_.size(); ++k) values_[k] = outcomes[waiting_slots_[k]].value;
+  return values_;
+}
+
+void Player::give_values(std::span<const double> values, std::span<const double> violations) {
+  check_count("values", values.size());
+  if (!violations.empty()) check_count("violations", violations.size());
+
+  const Points points = problem_.constraints.empty() ? Points{} : waiting_points();
   std::vector<Fitness> outcomes = workspace_->read<Fitness>("outcomes");
   for (std::size_t k = 0; k < values.size(); ++k) {
     Fitness& outcome = outcomes[waiting_slots_[k]];
     outcome.value = values[k];
-    outcome.violation += objective_.violation(points[k]);
+    if (!points.empty()) outcome.violation += objective_.violation(points[k]);
     if (!violations.empty() && !(violations[k] <= 0)) outcome.violation += violations[k];
   }
   workspace_->write("outcomes", outcomes);
@@ -112,6 +133,7 @@ bool Player::evaluate_waiting(bool must_know) {
                                        static_cast<int>(pending.count), backend_->cuda_stream()});
     return true;
   }
+  find_waiting();
   const Points points = waiting_points();
   if (points.empty()) return false;
   values_.resize(points.size());

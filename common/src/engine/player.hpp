@@ -36,14 +36,17 @@ class Player {
   void play(const Task& task);
 
   // Between a phase's Part::propose and its Part::accept:
+  void find_waiting();  // before any of the others
+  std::size_t waiting_count() const { return waiting_slots_.size(); }
+  void copy_waiting(std::span<double> coordinates) const;
   Points waiting_points();
+  void check_count(const char* what, std::size_t count) const;
+  std::span<const double> own_values();
   void give_values(std::span<const double> values, std::span<const double> violations);
-  // Does both by the evaluator. Returns false if nothing waited, which on a device is looked into only if `must_know`.
+  // All of that, by the evaluator. Returns false if nothing waited, which a device is asked only if `must_know`.
   bool evaluate_waiting(bool must_know);
 
  private:
-  void find_waiting();
-
   const Problem& problem_;
   const Plan& plan_;
   HostObjective objective_;
@@ -58,6 +61,7 @@ class Player {
   std::vector<int> waiting_slots_;
   std::vector<int> waiting_rows_;
   std::vector<double> waiting_coordinates_;
+  bool has_coordinates_ = false;
   std::vector<double> values_;
 };
 

@@ -26,9 +26,12 @@ Result Run::finish() {
 
 void Run::interrupt() noexcept { engine_->interrupt(); }
 Points Run::ask() { return engine_->ask(); }
+std::size_t Run::ask_count() { return engine_->ask_count(); }
+void Run::ask_into(std::span<double> coordinates) { engine_->ask_into(coordinates); }
 void Run::tell(std::span<const double> values, std::span<const double> violations) {
   engine_->tell(values, violations);
 }
+void Run::tell_violations(std::span<const double> violations) { engine_->tell_violations(violations); }
 bool Run::done() const { return engine_->done(); }
 Progress Run::progress() const { return engine_->progress(); }
 double Run::fraction_done() const { return engine_->fraction_done(); }

@@ -96,6 +96,10 @@ void Workspace::write_bytes(const Array& array, std::span<const std::byte> bytes
 
 void Workspace::read_rows(const Array& matrix, std::span<const int> rows, std::vector<double>& coordinates) const {
   coordinates.resize(rows.size() * dim_);
+  copy_rows(matrix, rows, coordinates);
+}
+
+void Workspace::copy_rows(const Array& matrix, std::span<const int> rows, std::span<double> coordinates) const {
   if (rows.empty()) return;
   const auto [lowest, highest] = std::ranges::minmax(rows);
   Bytes buffer;

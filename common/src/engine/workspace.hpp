@@ -57,6 +57,7 @@ class Workspace {
 
   // A matrix's rows as doubles, one after another.
   void read_rows(const Array& matrix, std::span<const int> rows, std::vector<double>& coordinates) const;
+  void copy_rows(const Array& matrix, std::span<const int> rows, std::span<double> coordinates) const;
   void write_rows(const Array& matrix, std::span<const double> coordinates, std::int64_t first = 0);
 
  private:
