@@ -37,6 +37,21 @@ install_packages() {
   "${as_root[@]}" env DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends "${missing[@]}"
 }
 
+# python_environment FOLDER REQUIREMENTS: a virtual environment, brought up to date whenever the requirements change.
+python_environment() {
+  cmp -s "$2" "$1/requirements.txt" && "$1/bin/python" -c '' && return
+  install_packages python3 python3-dev python3-venv
+  python3 -m venv --clear "$1"
+  "$1/bin/pip" install --quiet --disable-pip-version-check --requirement "$2"
+  cp "$2" "$1/requirements.txt"
+}
+
+# Where the tools that build and check the Python package are installed.
+python_tools=$root/build/python-env
+install_python_tools() { python_environment "$python_tools" "$root/python/requirements-dev.txt"; }
+# shellcheck disable=SC2034
+with_python=(-DSHOAL_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$python_tools/bin/python")
+
 # configure [CMAKE ARGUMENT]...: sets up build/, keeping the generator of one that exists.
 configure() {
   local generator=()

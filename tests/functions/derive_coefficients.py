@@ -40,6 +40,6 @@ FITS = {
 }
 
 for name, (target, weight, low, high, counts, exact_at) in FITS.items():
-    for terms, bits, digits in zip(counts, (53, 24), (17, 9)):
+    for terms, bits, digits in zip(counts, (53, 24), (17, 9), strict=True):
         coefficients = fit(target, weight, low, high, terms, bits, exact_at)
         print(f"{name}, {bits} bits:", ", ".join(f"{float(c):.{digits}g}" for c in coefficients))

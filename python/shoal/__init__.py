@@ -1,0 +1,28 @@
+"""Swarm optimisers on five back ends, with the habits of scipy.optimize.differential_evolution.
+
+>>> import shoal
+>>> best = shoal.minimize(lambda x: (x[0] - 1) ** 2 + x[1] ** 2, [(-5, 5), (-5, 5)], seed=1)
+>>> bool(best.fun < 1e-12)
+True
+
+`minimize` runs a whole search, and `Run` one whose loop you own. `algorithms`, `problems` and `backends` list what
+there is to choose from.
+"""
+
+import os as _os
+
+from . import _core
+from ._errors import Error, InvalidInput, Unavailable
+from ._listing import algorithms, backends, problems
+from ._minimize import minimize
+from ._result import Result
+from ._run import Run
+
+__all__ = ["Error", "InvalidInput", "Result", "Run", "Unavailable", "algorithms", "backends", "minimize", "problems"]
+__version__: str = _core.version()
+
+# Pickles and tracebacks then hold the public names, and the private modules stay free to move.
+for _name in __all__:
+    globals()[_name].__module__ = __name__
+
+_os.register_at_fork(before=_core.end_idle_threads)

@@ -1,0 +1,133 @@
+from __future__ import annotations
+
+import warnings
+from collections.abc import Mapping
+from typing import Any, Literal
+
+import numpy as np
+from numpy.typing import ArrayLike, NDArray
+
+from . import _core
+from ._constraints import Constraints
+from ._errors import InvalidInput, Unavailable
+from ._evaluation import layout_of
+from ._numbers import one_for_each
+from ._result import Result, result_of
+from ._settings import settings_from
+from ._types import BoundsLike, ConstraintsLike, SeedLike
+
+_PICKLE_VERSION = 1
+
+
+class Run:
+    """A search whose loop you own. It ends with the same bits as `minimize`, whose keywords it shares.
+
+    >>> run = Run([(-5, 5)] * 3, algorithm="pso", seed=1, maxfev=500)
+    >>> while not run.done:
+    ...     points = run.ask()
+    ...     run.tell((points**2).sum(axis=1))
+    >>> run.result().nfev
+    500
+
+    It can be pickled or copied at any moment, also between `ask` and `tell`, if its constraints can be. Use it from one
+    thread at a time. `vectorized` concerns only the constraints.
+    """
+
+    def __init__(
+        self,
+        bounds: BoundsLike,
+        *,
+        algorithm: str = "lshade",
+        parameters: Mapping[str, float | str | bool] | None = None,
+        popsize: int | None = None,
+        population: int | None = None,
+        seed: SeedLike | None = None,
+        rng: SeedLike | None = None,
+        x0: ArrayLike | None = None,
+        dim: int | None = None,
+        constraints: ConstraintsLike = (),
+        equality_tolerance: float = 1e-4,
+        integrality: ArrayLike | None = None,
+        maximize: bool = False,
+        vectorized: bool | Literal["rows"] = False,
+        maxiter: float | None = None,
+        maxfev: float | None = None,
+        target: float | None = None,
+        time_limit: float | None = None,
+        stall: int | None = None,
+        islands: int = 1,
+        topology: str = "ring",
+        migration_interval: int | None = None,
+        precision: str = "f64",
+        generator: str = "philox",
+        backend: str = "seq",
+        device: str | None = None,
+        threads: int = 0,
+    ) -> None:
+        given = dict(locals())
+        self._layout = layout_of(vectorized)
+        self._constraints = Constraints(constraints, self._layout)
+        self._settings = settings_from(given, self._constraints)
+        self._search = _core.Search(self._settings, {})
+        self._asked = 0
+
+    @property
+    def done(self) -> bool:
+        """Whether the search is over. Until it is, `ask` gives at least one point."""
+        # Only a proposal shows that the last iteration has nothing left to evaluate.
+        return self._search.ask_count() == 0
+
+    def ask(self) -> NDArray[np.float64]:
+        """The points to evaluate next, one a row, in a new array. Their number varies, and is 0 at the end.
+
+        Asking again before `tell` gives the same points.
+        """
+        points = self._search.ask()
+        self._asked = len(points)
+        return points
+
+    def tell(self, values: ArrayLike, violations: ArrayLike | None = None) -> None:
+        """Takes a value for each point of the last `ask`, in order. NaN marks a point that could not be evaluated.
+
+        `violations` says by how much each point breaks constraints that you judge yourself: 0 or less if it does not.
+        After an error, the same points still wait for their values.
+        """
+        if self._asked == 0:
+            raise InvalidInput("tell() needs points to answer: call ask() first, and stop once the run is done")
+        numbers = one_for_each("values", values, self._asked)
+        total = None if violations is None else np.maximum(one_for_each("violations", violations, self._asked), 0)
+        if self._constraints.functions:
+            own = self._constraints.violations(self._search.ask(), self._settings["equality_tolerance"])
+            total = own if total is None else total + own
+        self._search.tell(numbers, total)
+        self._asked = 0
+
+    def result(self) -> Result:
+        """The best point so far. Within an iteration, the values told last may not count yet."""
+        return result_of(self._search)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {
+            "version": _PICKLE_VERSION,
+            "settings": self._settings,
+            "constraints": self._constraints.given,
+            "layout": self._layout,
+            "asked": self._asked,
+            "state": self._search.state(),
+        }
+
+    def __setstate__(self, saved: dict[str, Any]) -> None:
+        if saved.get("version") != _PICKLE_VERSION:
+            raise InvalidInput(
+                f"this pickled Run has format version {saved.get('version')}, and this shoal reads version "
+                f"{_PICKLE_VERSION}: it needs a newer shoal"
+            )
+        self._layout = saved["layout"]
+        self._constraints = Constraints(saved["constraints"], self._layout)
+        self._settings = saved["settings"]
+        self._asked = saved["asked"]
+        try:
+            self._search = _core.Search(self._settings, {}, saved["state"])
+        except Unavailable as reason:
+            self._search = _core.Search(self._settings | {"backend": "seq", "device": None}, {}, saved["state"])
+            warnings.warn(f"the run goes on with the seq back end: {reason}", RuntimeWarning, stacklevel=2)

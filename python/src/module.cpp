@@ -1,0 +1,90 @@
+// shoal._core, which only the package itself uses. shoal/_core.pyi gives its types.
+#include <nanobind/stl/optional.h>
+#include <nanobind/stl/string.h>
+
+#ifdef _OPENMP
+#include <omp.h>
+#endif
+
+#include <bit>
+#include <cstring>
+
+#include "search.hpp"
+
+namespace shoal::python {
+namespace {
+
+void raise_as(const char* type, const Error& error) {
+  // A message may quote a path, or text that was cut in the middle of a character.
+  const auto length = static_cast<Py_ssize_t>(std::strlen(error.what()));
+  const nb::object message = nb::steal(PyUnicode_DecodeUTF8(error.what(), length, "replace"));
+  const nb::object exception = nb::module_::import_("shoal._errors").attr(type);
+  PyErr_SetObject(exception.ptr(), message.ptr());
+}
+
+void translate_exception(const std::exception_ptr& thrown, void* /*payload*/) {
+  try {
+    std::rethrow_exception(thrown);
+  } catch (const InvalidInput& error) {
+    raise_as("InvalidInput", error);
+  } catch (const Unavailable& error) {
+    raise_as("Unavailable", error);
+  } catch (const Error& error) {
+    raise_as("Error", error);
+  }
+}
+
+template <class Info>
+nb::list to_list(const std::vector<Info>& entries) {
+  nb::list list;
+  for (const Info& info : entries) list.append(to_dict(info));
+  return list;
+}
+
+// What a scipy.LowLevelCallable holds: the signature, the function and the user's data.
+nb::tuple open_capsule(const nb::capsule& capsule) {
+  return nb::make_tuple(std::string(capsule.name() != nullptr ? capsule.name() : ""),
+                        std::bit_cast<std::uintptr_t>(capsule.data()),
+                        std::bit_cast<std::uintptr_t>(PyCapsule_GetContext(capsule.ptr())));
+}
+
+// After a fork, GCC's OpenMP would wait for ever for threads that the child does not have. It starts new ones instead
+// if the old were ended first.
+void end_idle_threads() {
+#ifdef _OPENMP
+  omp_pause_resource_all(omp_pause_soft);
+#endif
+}
+
+void define_module(nb::module_& module) {
+  using nb::arg;
+  nb::set_leak_warnings(false);  // a daemon thread may rightly hold a search at exit
+  nb::register_exception_translator(translate_exception);
+
+  nb::class_<Search>(module, "Search")
+      .def(nb::init<const nb::dict&, const nb::dict&, const std::optional<nb::dict>&, bool>(), arg("settings"),
+           arg("objective"), arg("state") = nb::none(), arg("keep_history") = false)
+      .def("advance", &Search::advance)
+      .def("step", &Search::step)
+      .def("ask_count", &Search::ask_count)
+      .def("ask", &Search::ask)
+      .def("tell", &Search::tell, arg("values").none(), arg("violations").none())
+      .def("done", &Search::done)
+      .def("iteration", &Search::iteration)
+      .def("fraction_done", &Search::fraction_done)
+      .def("result", &Search::result)
+      .def("state", &Search::state)
+      .def("history", &Search::history);
+
+  module.def("algorithms", [] { return to_list(algorithms()); });
+  module.def("problems", [] { return to_list(problems()); });
+  module.def("backends", [] { return to_list(backends()); });
+  module.def("version", version);
+  module.def("open_capsule", open_capsule);
+  module.def("end_idle_threads", end_idle_threads);
+}
+
+}  // namespace
+}  // namespace shoal::python
+
+NB_MODULE(_core, module) { shoal::python::define_module(module); }  // NOLINT(performance-unnecessary-value-param)

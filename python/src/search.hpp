@@ -1,0 +1,48 @@
+// A Run for Python. The package calls every Python function itself, between ask and tell, so the engine's threads
+// never need the GIL.
+#pragma once
+
+#include <nanobind/ndarray.h>
+
+#include <optional>
+#include <vector>
+
+#include "translation.hpp"
+
+namespace shoal::python {
+
+using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
+
+class Search {
+ public:
+  Search(const nb::dict& settings, const nb::dict& objective, const std::optional<nb::dict>& state, bool keep_history);
+
+  void advance();
+  void step();
+  std::size_t ask_count();
+  nb::object ask();
+  // Without values, they come from the problem's own objective.
+  void tell(const std::optional<Numbers>& values, const std::optional<Numbers>& violations);
+
+  bool done() const { return idle_run().done(); }
+  std::int64_t iteration() const { return idle_run().progress().iteration; }
+  double fraction_done() const { return idle_run().fraction_done(); }
+  nb::dict result() const { return to_dict(idle_run().result()); }
+  nb::dict state() const { return to_dict(idle_run().state()); }
+  nb::list history() const;
+
+ private:
+  const Run& idle_run() const;
+
+  template <class Work>
+  void move_on(Work work);
+
+  SignalWatch watch_;
+  std::vector<Progress> history_;
+  std::optional<Run> run_;
+  int dim_ = 0;
+  bool releases_gil_ = true;
+  bool busy_ = false;  // guarded by the GIL
+};
+
+}  // namespace shoal::python

@@ -1,0 +1,15 @@
+# The tests themselves are in python/tests.
+get_property(python GLOBAL PROPERTY SHOAL_PYTHON)
+if(NOT python OR NOT TARGET shoal_command)
+  return()
+endif()
+
+add_executable(python_reference reference.cpp)
+shoal_configure_target(python_reference)
+target_compile_options(python_reference PRIVATE -O0)
+target_link_libraries(python_reference PRIVATE shoal)
+
+add_test(NAME python COMMAND "${python}" -m pytest -q WORKING_DIRECTORY "${PROJECT_SOURCE_DIR}")
+set(environment "PYTHONPATH=${PROJECT_BINARY_DIR}/python" OMP_WAIT_POLICY=passive
+  "SHOAL_COMMAND=$<TARGET_FILE:shoal_command>" "SHOAL_REFERENCE=$<TARGET_FILE:python_reference>")
+set_tests_properties(python PROPERTIES TIMEOUT 600 ENVIRONMENT "${environment}")
