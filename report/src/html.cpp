@@ -34,19 +34,32 @@ figure{margin:18px 0}figcaption,.caption{font-size:.88em}.caption{margin:18px 0 
 table{border-collapse:collapse;font-size:.86em;font-variant-numeric:tabular-nums}
 th,td{padding:4px 10px;border-bottom:1px solid var(--rule);text-align:right;vertical-align:top}
 th{vertical-align:bottom;border-bottom-color:var(--soft)}td{white-space:nowrap}
-.words{text-align:left;white-space:normal}.long{min-width:12em}.longer{min-width:16em;overflow-wrap:anywhere}
+.words{text-align:left;white-space:normal}.short{white-space:nowrap}.long{min-width:12em}.longer{min-width:16em;overflow-wrap:anywhere}
 td small{display:block;white-space:nowrap;font-size:.9em}
 .good{background:var(--good);font-weight:600}.good small{font-weight:400}.bad{background:var(--bad)}
 details{margin:10px 0}summary{cursor:pointer;color:var(--accent)}
+@media screen and (max-width:500px){th,td{padding:4px 6px}table{font-size:.8em}.long,.longer{min-width:10em}}
 @media print{body{font-size:10pt;max-width:none;padding:0;print-color-adjust:exact}nav{display:none}
 .answers,.panels{grid-template-columns:repeat(3,1fr)}.scroll{overflow:visible}table{font-size:7pt}
-th,td{padding:2px 3px}td,td small{white-space:normal}
+th,td{padding:2px 3px}td small,.short{white-space:normal}
 .long,.longer{min-width:0}tr,.answers div{break-inside:avoid}
 h2,h3,.caption,.legend,summary{break-after:avoid}details::details-content{content-visibility:visible}}
 )";
 
+// Escapes text, and keeps "N × D = 800" on one line.
+std::string prose(const std::string& plain) {
+  std::string text = escape_markup(plain);
+  for (const std::string sign : {"=", "×"}) {
+    const std::string loose = " " + sign + " ";
+    const std::string tight = "\u00a0" + sign + "\u00a0";
+    for (auto at = text.find(loose); at != std::string::npos; at = text.find(loose, at))
+      text.replace(at, loose.size(), tight);
+  }
+  return text;
+}
+
 std::string element(const std::string& tag, const std::string& text, const std::string& style = {}) {
-  return "<" + tag + (style.empty() ? "" : " class=\"" + style + "\"") + ">" + escape_markup(text) + "</" + tag + ">";
+  return "<" + tag + (style.empty() ? "" : " class=\"" + style + "\"") + ">" + prose(text) + "</" + tag + ">";
 }
 
 std::string render(const Heading& heading) { return element("h3", heading.text); }
@@ -57,7 +70,7 @@ std::string render(const FoldEnd& /*fold*/) { return "</details>"; }
 std::string render(const PointList& list) {
   std::string html = "<ul>";
   for (const Point& point : list.points) {
-    html += "<li>" + element("strong", point.lead) + " " + escape_markup(point.text) + "</li>\n";
+    html += "<li>" + element("strong", point.lead) + " " + prose(point.text) + "</li>\n";
   }
   return html + "</ul>";
 }
@@ -73,9 +86,13 @@ std::string render(const Answers& block) {
 
 std::string render(const Cell& cell, bool words) {
   constexpr std::array tones{"", " good", " bad", " absent"};
-  const char* width = cell.text.size() > 60 ? " words longer" : cell.text.size() > 22 ? " words long" : " words";
+  const std::size_t length = cell.text.size();
+  const char* width = length > 60   ? " words longer"
+                      : length > 22 ? " words long"
+                      : length > 14 ? " words"
+                                    : " words short";
   const std::string style = std::string(words ? width : "") + tones[static_cast<std::size_t>(cell.tone)];
-  return (style.empty() ? "<td>" : "<td class=\"" + style.substr(1) + "\">") + escape_markup(cell.text) +
+  return (style.empty() ? "<td>" : "<td class=\"" + style.substr(1) + "\">") + prose(cell.text) +
          (cell.note.empty() ? "" : element("small", cell.note)) + "</td>";
 }
 

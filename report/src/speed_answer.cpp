@@ -1,5 +1,6 @@
 // Which programming model is fastest, and from what size.
 #include <algorithm>
+#include <utility>
 
 #include <shoal/detail/report/wording.hpp>
 #include <shoal/detail/text.hpp>
@@ -61,27 +62,40 @@ std::optional<double> leads_from(const std::vector<TimedCase>& cases, const Impl
   return break_even(speedups);
 }
 
-// The contenders that are level at the largest size, and the size from which they all lead.
-struct Lead {
-  std::vector<Implementation> leaders;
-  double from = 0;
-};
+// The contenders that are level at the largest size, by the size from which each leads.
+using Leaders = std::map<double, std::vector<Implementation>>;
 
-Lead lead_of(const std::vector<TimedCase>& cases, const std::vector<Finisher>& standings) {
-  std::vector<Implementation> level;
+Leaders leaders_of(const std::vector<TimedCase>& cases, const std::vector<Finisher>& standings) {
+  std::set<Implementation> level;
   std::vector<Implementation> behind;
   for (const Finisher& finisher : standings) {
-    (finisher.seconds < clear_gain * standings.front().seconds ? level : behind).push_back(finisher.implementation);
-  }
-  std::sort(level.begin(), level.end());
-  Lead lead;
-  for (const Implementation& implementation : level) {
-    if (const auto from = leads_from(cases, implementation, behind)) {
-      lead.leaders.push_back(implementation);
-      lead.from = std::max(lead.from, *from);
+    if (finisher.seconds < clear_gain * standings.front().seconds) {
+      level.insert(finisher.implementation);
+    } else {
+      behind.push_back(finisher.implementation);
     }
   }
-  return lead;
+  Leaders leaders;
+  for (const Implementation& implementation : level) {
+    if (const auto from = leads_from(cases, implementation, behind)) leaders[*from].push_back(implementation);
+  }
+  return leaders;
+}
+
+std::string leaders_text(const Leaders& leaders, double smallest, double largest) {
+  std::vector<std::string> parts;
+  const char* lead_in = ", from N × D = ";
+  for (const auto& [from, group] : leaders) {
+    std::vector<std::string> names(group.size());
+    std::ranges::transform(group, names.begin(), &Implementation::label);
+    parts.push_back(listed(names));
+    if (from > smallest) {
+      parts.back() += std::exchange(lead_in, ", from ") + size_text(from);
+    } else if (smallest < largest) {
+      parts.back() += ", at every size timed";
+    }
+  }
+  return joined(parts, "; ");
 }
 
 std::string standings_text(const std::vector<Finisher>& standings) {
@@ -125,20 +139,16 @@ SpeedAnswer fastest_model(const TimedExperiment& experiment) {
     answer.answer = found.leaders.front().label();
     return found;
   }
-  const Lead lead = lead_of(cases, standings);
-  found.leaders = lead.leaders;
-  if (lead.leaders.empty()) {
+  const Leaders leaders = leaders_of(cases, standings);
+  if (leaders.empty()) {
     answer.answer = "seq: nothing beats it clearly";
     answer.evidence += " A gain of less than 10% is not counted.";
     return found;
   }
-  std::vector<std::string> names(lead.leaders.size());
-  std::ranges::transform(lead.leaders, names.begin(), &Implementation::label);
-  answer.answer = listed(names) + (one_size                       ? ""
-                                   : lead.from == smallest.size() ? ", at every size timed"
-                                                                  : ", from N × D = " + size_text(lead.from));
-  if (names.size() > 1) answer.evidence += " Those within 10% count as level.";
-  if (lead.from > smallest.size()) {
+  for (const auto& [from, group] : leaders) found.leaders.insert(found.leaders.end(), group.begin(), group.end());
+  answer.answer = leaders_text(leaders, smallest.size(), largest.size());
+  if (found.leaders.size() > 1) answer.evidence += " Those within 10% count as level.";
+  if (leaders.begin()->first > smallest.size()) {
     const std::vector<Finisher> small = standings_at(smallest.size(), cases, contenders);
     const double seq_seconds = std::ranges::find(small, Implementation{}, &Finisher::implementation)->seconds;
     answer.evidence +=

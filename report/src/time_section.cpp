@@ -337,7 +337,8 @@ std::string backends_text(const Analysis& analysis, const Machine& machine) {
   std::vector<std::string> parts;
   for (const BackendRecord& backend : machine.backends) {
     const Implementation implementation{backend.name, backend.device};
-    if (timed.contains(implementation)) parts.push_back(implementation.label() + " (" + backend.detail + ")");
+    if (backend.usable && timed.contains(implementation))
+      parts.push_back(implementation.label() + " (" + backend.detail + ")");
   }
   if (parts.size() < 2) return {};
   return analysis.on_machine("The back ends timed", machine.label) + " are " + listed(parts) + "." +

@@ -109,8 +109,10 @@ TEST_CASE("back ends that are level share the lead, and a GPU leads only once it
     runs.insert(runs.end(), {timed_run("seq", population, 1), timed_run("openmp", population, 0.52),
                              timed_run("kokkos", population, population == 10 ? 1 : 0.5)});
   }
-  CHECK_THAT(Stored(runs).file("report.md"),
-             contains("**openmp and kokkos, from N × D = 200.**") && contains("**300 lines for kokkos.**"));
+  CHECK_THAT(Stored(runs).file("report.md"), contains("**openmp, at every size timed; kokkos, from N × D = 200.**") &&
+                                                 contains("**300 lines for kokkos.**"));
+  runs[1].result.seconds = 1;
+  CHECK_THAT(Stored(runs).file("report.md"), contains("**openmp and kokkos, from N × D = 200.**"));
   for (const int population : {10, 20, 40}) {
     runs.push_back(timed_run("cuda_raw", population, population == 40 ? 0.1 : 0.8, Device::gpu));
   }
