@@ -197,21 +197,27 @@ def print_tables(everyone: list[Entrant]) -> None:
         f"\nAs a share of the least own time of any other library ({quickest.library} {quickest.variant}): {shares}.\n"
     )
 
-    print("| Algorithm | Library | Median result | Best | Worst |\n|---|---|--:|--:|--:|")
+    print("| Algorithm | Library | Seeds | Median result | Best | Worst |\n|---|---|--:|--:|--:|--:|")
     for entrant in everyone:
         figures = " | ".join(f"{pick(entrant.results):.1f}" for pick in (statistics.median, min, max))
-        print(f"| {entrant.algorithm} | {entrant.library} {entrant.variant} | {figures} |")
+        print(f"| {entrant.algorithm} | {entrant.library} {entrant.variant} | {len(entrant.results)} | {figures} |")
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--evaluations", type=int, default=50_000, help="of each run (default: %(default)s)")
-    parser.add_argument("--seeds", type=int, default=7, help="runs of each entrant (default: %(default)s)")
-    parser.add_argument("--without", action="append", default=[], metavar="LIBRARY", help="such as mealpy, the slowest")
+    parser.add_argument("--seeds", type=int, default=11, help="runs of each entrant (default: %(default)s)")
+    parser.add_argument("--mealpy-seeds", type=int, default=3, help="its runs take longer than all others together")
+    parser.add_argument("--without", action="append", default=[], metavar="LIBRARY", help="leaves one out")
     arguments = parser.parse_args()
     everyone = [entrant for entrant in entrants() if entrant.library not in arguments.without]
     libraries = sorted({entrant.library for entrant in everyone} - {"shoal"})
-    if arguments.evaluations < 10 * POPULATION or arguments.seeds < 1 or not libraries or "shoal" in arguments.without:
+    if (
+        arguments.evaluations < 10 * POPULATION
+        or min(arguments.seeds, arguments.mealpy_seeds) < 1
+        or not libraries
+        or "shoal" in arguments.without
+    ):
         parser.error(f"it takes at least {10 * POPULATION} evaluations, one seed, shoal and one other library")
 
     for entrant in everyone:
@@ -220,11 +226,12 @@ def main() -> None:
     for seed in range(1, arguments.seeds + 1):
         print(f"seed {seed} of {arguments.seeds}", file=sys.stderr)
         for entrant in everyone:
-            entrant.measure(arguments.evaluations, seed)
+            if entrant.library != "mealpy" or seed <= arguments.mealpy_seeds:
+                entrant.measure(arguments.evaluations, seed)
 
     versions = ", ".join(f"{name} {version(name)}" for name in [*libraries, "numpy"])
     print(f"Shifted Rastrigin, D = {DIM}, population {POPULATION}, {arguments.evaluations:,} evaluations, one thread.")
-    print(f"Medians of {arguments.seeds} seeds. shoal {shoal.__version__}, {versions}.\n")
+    print(f"Medians over the seeds. shoal {shoal.__version__}, {versions}.\n")
     print_tables(everyone)
 
 
