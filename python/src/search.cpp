@@ -37,9 +37,6 @@ Search::Search(const nb::dict& settings, const nb::dict& objective, const std::o
   if (keep_history) options.history = [this](const Progress& progress) { history_.push_back(progress); };
   const std::optional<State> saved = state ? std::optional(state_from(*state)) : std::nullopt;
   const bool evaluates = !objective.empty();
-  // Under ask and tell, OpenMP's threads can disagree on whether ABC's last part has closed the island, and then hang.
-  const bool asks = !evaluates || nb::cast<bool>(settings["constrained"]);
-  if (asks && options.algorithm == "abc" && options.place.backend == "openmp") options.place.threads = 1;
 
   const WithoutGil released;
   if (saved) {

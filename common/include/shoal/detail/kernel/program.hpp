@@ -72,7 +72,9 @@ SHOAL_HD void run_task(const Search& search, const Task& task, Executor& executo
   if constexpr (is_probe<Search>) {
     search.run(steps, static_cast<Primitive>(task.first));
   } else if (task.job == Job::iterate) {
-    for (int t = task.first; t <= task.last && !executor.idle(search); ++t) {
+    // A part may begin by closing an island, which a thread that starts late would take for a reason to leave.
+    const bool whole = task.cut.part == Part::whole;
+    for (int t = task.first; t <= task.last && !(whole && executor.idle(search)); ++t) {
       Steps<Search, Executor> iteration(search, executor, task, t);
       if (t == 0) {
         iteration.evaluate(each_live(), FirstPopulation{});
