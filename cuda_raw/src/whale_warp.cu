@@ -141,7 +141,7 @@ class Whale {
     SoloTeam<Real> team(pod_.dim);
     const Evaluating<Report> phase{{{}, &found}, Part::whole, 0};
     const Trial trial{self_, order};
-    phase.conclude(pod_, team, trial, team.evaluate(pod_.catalogue, candidate, phase.noise(pod_, trial)));
+    phase.conclude(pod_, team, trial, team.evaluate(pod_.catalogue, candidate, noise_of(pod_, trial)));
     return found;
   }
 

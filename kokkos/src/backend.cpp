@@ -3,6 +3,7 @@
 #include <optional>
 
 #include <shoal/detail/host_backend.hpp>
+#include <shoal/detail/seating.hpp>
 
 #include "items.hpp"
 #if !SHOAL_KOKKOS_ON_GPU
@@ -43,7 +44,9 @@ class KokkosTiles final : public HostBackend {
     }
     const MergeSort sort{contenders_.get(), contenders_.get() + slots_, slots_};
     std::int64_t tickets = 0;
+    Seating seating;
     const auto play = [&](const TeamMember& team) {
+      seating.take_seat(team.league_rank() + team.team_rank(), threads_);
       KokkosTraversal traversal(team, scratch_[team.league_rank() + team.team_rank()].data(), sort, tickets);
       kernels().run(program, share_of(all, team.league_rank(), team.league_size()), traversal);
     };

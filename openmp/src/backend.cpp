@@ -3,6 +3,9 @@
 
 #include <algorithm>
 
+#include <shoal/detail/seating.hpp>
+#include <shoal/detail/shares.hpp>
+
 #include "traversal.hpp"
 
 namespace shoal::detail {
@@ -11,10 +14,10 @@ namespace {
 class OpenMpBackend final : public HostBackend {
  public:
   OpenMpBackend(const Place& place, const Workload& workload)
-      : HostBackend(place, workload), threads_(threads_for(place, workload, omp_get_max_threads())) {
+      : HostBackend(place, workload), threads_(threads_for(place, workload, omp_get_max_threads())), dealer_(threads_) {
     workers_.reserve(threads_);
     for (int thread = 0; thread < threads_; ++thread) workers_.emplace_back(kernels(), workload.dim);
-    if (threads_ > 1 && !deals_islands(threads_)) board_.runs.resize(workload.capacity);
+    if (threads_ > 1 && !deals_whole_islands(workload, threads_)) board_.runs.resize(workload.capacity);
     board_.notes.resize(threads_);
   }
 
@@ -24,39 +27,35 @@ class OpenMpBackend final : public HostBackend {
       kernels().run(program, {0, islands}, workers_[0]);
       return;
     }
-    const bool by_islands = deals_islands(threads_);
+    const bool by_islands = deals_whole_islands(workload(), threads_);
+    Seating seating;
+    dealer_.reset();
 #pragma omp parallel num_threads(threads_)
     {
       // The runtime may grant fewer threads than were asked for, as inside the caller's own parallel region.
       const int threads = omp_get_num_threads();
       const int thread = omp_get_thread_num();
+      seating.take_seat(thread, threads);
       if (thread == 0) granted_ = threads;
       if (by_islands) {
-        const auto start = [&](int k) { return static_cast<int>(std::int64_t{islands} * k / threads); };
-        kernels().run(program, {start(thread), start(thread + 1) - start(thread)}, workers_[thread]);
+        kernels().run(program, share_of({0, islands}, thread, threads), workers_[thread]);
       } else {
-        TeamTraversal traversal(workers_[thread], board_);
+        TeamTraversal traversal(workers_[thread], board_, dealer_);
         kernels().run(program, {0, islands}, traversal);
       }
     }
   }
 
   Placement placement() const override {
-    return {granted_, kernels().isa,
-            granted_ > 1 && deals_islands(threads_) ? "tiles, whole islands a thread" : "tiles"};
+    return {granted_, kernels().isa, tile_form_name(granted_ > 1 && deals_whole_islands(workload(), threads_))};
   }
 
  private:
-  // Threads with islands of their own need no barriers, which is worth a slightly uneven split.
-  bool deals_islands(int threads) const {
-    const int islands = workload().islands;
-    return !workload().host_objective && (islands % threads == 0 || islands >= 8 * threads);
-  }
-
   int threads_;
   int granted_ = threads_;
   std::vector<SerialTraversal> workers_;
   TeamBoard board_;
+  Dealer dealer_;
 };
 
 }  // namespace

@@ -17,26 +17,15 @@ constexpr int scan_share = 512;
 
 }  // namespace
 
-TeamTraversal::TeamTraversal(SerialTraversal& alone, TeamBoard& board)
-    : alone_(alone), board_(board), thread_(omp_get_thread_num()), threads_(omp_get_num_threads()) {}
+TeamTraversal::TeamTraversal(SerialTraversal& alone, TeamBoard& board, Dealer& dealer)
+    : alone_(alone), board_(board), dealer_(dealer), thread_(omp_get_thread_num()), threads_(omp_get_num_threads()) {}
 
-// Equal shares keep a row with the thread that first touched it. A user's objective may be slow and uneven, so there
-// the threads take work as they become free.
 void TeamTraversal::visit(const TileJob& job) {
-  if (job.calls_host) {
-    const std::int64_t grain = std::max<std::int64_t>(1, job.items / (32 * threads_));
-#pragma omp for schedule(dynamic) nowait
-    for (std::int64_t first = 0; first < job.items; first += grain) {
-      job.run(job, first, std::min(first + grain, job.items), alone_.scratch());
-    }
-    meet();
-    return;
+  if (const int pieces = pieces_a_thread(job, threads_); pieces > 1) {
+    dealer_.work(job, dealt_jobs_++ % 2, pieces, thread_, threads_, alone_.scratch());
+  } else {
+    run_share(job, thread_, threads_, alone_.scratch());
   }
-  const std::int64_t grain = job.items >= 8 * tile_items * threads_ ? tile_items : 1;
-  const auto start = [&](int thread) {
-    return thread == threads_ ? job.items : job.items * thread / threads_ / grain * grain;
-  };
-  if (start(thread_) < start(thread_ + 1)) job.run(job, start(thread_), start(thread_ + 1), alone_.scratch());
   meet();
 }
 
@@ -63,7 +52,7 @@ void TeamTraversal::argmin(const HostSegments& segments, const Fitness* keys, in
       segments, argmin_share, [&](const HostSegments& one) { alone_.argmin(one, keys, winners); },
       [&](std::size_t offset, int count, int island) {
         const Fitness* own = keys + offset;
-        board_.notes[thread_].value = argmin_of(own, boundary(count, thread_), boundary(count, thread_ + 1));
+        board_.notes[thread_].value = alone_.argmin_of(own, boundary(count, thread_), boundary(count, thread_ + 1));
         meet();
         if (thread_ != threads_ - 1) return;
         const auto best =

@@ -4,6 +4,7 @@
 #include <vector>
 
 #include <shoal/detail/host_backend.hpp>
+#include <shoal/detail/shares.hpp>
 
 #include "barrier.hpp"
 
@@ -22,7 +23,7 @@ struct TeamBoard {
 // Each thread has its own. Every operation ends with a barrier.
 class TeamTraversal final : public Traversal {
  public:
-  TeamTraversal(SerialTraversal& alone, TeamBoard& board);
+  TeamTraversal(SerialTraversal& alone, TeamBoard& board, Dealer& dealer);
 
   void visit(const TileJob& job) override;
   void argmin(const HostSegments& segments, const Fitness* keys, int* winners) override;
@@ -37,6 +38,8 @@ class TeamTraversal final : public Traversal {
 
   SerialTraversal& alone_;
   TeamBoard& board_;
+  Dealer& dealer_;
+  unsigned dealt_jobs_ = 0;
   int thread_;
   int threads_;
 };

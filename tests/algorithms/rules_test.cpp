@@ -99,7 +99,7 @@ TEST_CASE("sums have one order") {
 TEST_CASE("a particle flies") {
   const Flight<double> flight{0.5, 2, 4, 0};
   // 0.5 * 2 + 2 * 0.25 * (3 - 1) + 4 * 0.5 * (-2 - 1)
-  CHECK(flight.velocity<double>({1, 2}, 3, -2, 0.25, 0.5) == -4);
+  CHECK(flight.velocity<double>({1, 2}, 3, -2, 2 * 0.25, 4 * 0.5) == -4);
   CHECK(flight.advance(1.0, -4.0, -5.0, 5.0).position == -3);
   CHECK(flight.advance(1.0, -4.0, -5.0, 5.0).velocity == -4);
   CHECK(flight.advance(1.0, -4.0, -2.0, 5.0).position == -2);

@@ -1,4 +1,4 @@
-shoal_add_test(backends SOURCES agreement_test.cpp properties_test.cpp LIBRARIES shoal SKIPPABLE gpu)
+shoal_add_test(backends SOURCES agreement_test.cpp properties_test.cpp tiles_test.cpp LIBRARIES shoal SKIPPABLE gpu)
 
 if(CMAKE_NM AND TARGET shoal_tiles_avx2 AND NOT SHOAL_SANITIZE)
   foreach(isa avx2 avx512)

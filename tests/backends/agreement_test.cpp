@@ -30,7 +30,7 @@ std::vector<Fitness> awkward_fitness(int count, bool all_feasible) {
 void check_primitives(const Place& place) {
   INFO(name_of(place));
   const Problem problem = builtin_problem("sphere", {.dim = 1});
-  for (const auto& [count, islands] : {std::pair{1, 1}, {33, 1}, {1025, 1}, {2311, 2}, {100, 7}}) {
+  for (const auto& [count, islands] : {std::pair{1, 1}, {33, 1}, {1025, 1}, {2311, 2}, {100, 7}, {1025, 2}}) {
     for (const bool all_feasible : {false, true}) {
       CAPTURE(count, islands, all_feasible);
       detail::Primitives primitives(problem, place, Precision::f64, count, islands);
@@ -94,8 +94,12 @@ void check_draws(const Place& place) {
 void check_long_rows(const std::vector<Place>& places) {
   for (const ProblemInfo& info : problems()) {
     if (info.default_dim < 30) continue;
-    for (const auto& [dim, precision] :
-         {std::pair{48, Precision::f64}, {97, Precision::f64}, {225, Precision::f32}, {254, Precision::f32}}) {
+    for (const auto& [dim, precision] : {std::pair{37, Precision::f64},
+                                         {41, Precision::f32},
+                                         {49, Precision::f32},
+                                         {97, Precision::f64},
+                                         {225, Precision::f32},
+                                         {254, Precision::f32}}) {
       const Problem problem =
           builtin_problem(info.name, {.dim = dim, .shift = info.can_shift ? std::optional(1) : std::nullopt});
       const auto values_on = [&, precision = precision](const Place& place) {

@@ -4,6 +4,7 @@
 #include <cstring>
 
 #include <shoal/detail/host_backend.hpp>
+#include <shoal/detail/seating.hpp>
 
 #include "items.hpp"
 #include "traversal.hpp"
@@ -26,7 +27,7 @@ class OpenMpSystem {
       ~Restore() { omp_set_num_threads(threads); }
     } const restore;
     omp_set_num_threads(wanted_);
-    if (level_ != omp_get_level()) count_granted();
+    gather();
     work();
   }
 
@@ -43,14 +44,16 @@ class OpenMpSystem {
 
  private:
   // OpenMP may grant fewer threads than were asked for, as inside the caller's own parallel region.
-  void count_granted() {
-    level_ = omp_get_level();
-    thrust::for_each_n(policy(), thrust::counting_iterator<int>(0), 1, [&](int) { granted_ = omp_get_num_threads(); });
+  void gather() {
+    Seating seating;
+    thrust::for_each_n(policy(), thrust::counting_iterator<int>(0), wanted_, [&](int k) {
+      if (k == 0) granted_ = omp_get_num_threads();
+      if (omp_get_num_threads() == wanted_) seating.take_seat(k, wanted_);
+    });
   }
 
   int wanted_;
   int granted_ = wanted_;
-  int level_ = -1;
 };
 
 class ThrustTiles final : public HostBackend {

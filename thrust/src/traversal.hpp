@@ -12,7 +12,6 @@
 #include <thrust/sort.h>
 #include <thrust/transform.h>
 
-#include <atomic>
 #include <vector>
 
 #include <shoal/detail/kernel/swarm.hpp>
@@ -94,17 +93,15 @@ class alignas(64) ThrustWorker final : public Traversal {
 // Each call on the OpenMP system is a parallel region of its own, so small operations stay on the calling thread.
 class ThrustTraversal final : public Traversal {
  public:
-  ThrustTraversal(int threads, std::size_t scratch_bytes) : workers_(threads, ThrustWorker(scratch_bytes)) {}
+  ThrustTraversal(int threads, std::size_t scratch_bytes)
+      : workers_(threads, ThrustWorker(scratch_bytes)), dealer_(threads) {}
 
   void visit(const TileJob& job) override {
     if (job.items <= 1) {
       alone().visit(job);
-    } else if (job.calls_host) {
-      const int shares = shares_when_uneven(job, threads());
-      std::atomic<int> next = 0;
-      for_workers([&](ThrustWorker& worker, int) {
-        for (int share = next++; share < shares; share = next++) run_share(job, share, shares, worker.scratch());
-      });
+    } else if (const int pieces = pieces_a_thread(job, threads()); pieces > 1) {
+      dealer_.reset();
+      for_workers([&](ThrustWorker& worker, int k) { dealer_.work(job, 0, pieces, k, threads(), worker.scratch()); });
     } else {
       for_workers([&](ThrustWorker& worker, int k) { run_share(job, k, threads(), worker.scratch()); });
     }
@@ -157,6 +154,7 @@ class ThrustTraversal final : public Traversal {
   }
 
   std::vector<ThrustWorker> workers_;
+  Dealer dealer_;
 };
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

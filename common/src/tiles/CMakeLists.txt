@@ -1,13 +1,14 @@
 # The tile kernels, once for each instruction set. They are optimised in every build type: a copy of a standard
 # library function left behind by an unoptimised build could carry AVX code onto the portable path.
 function(shoal_add_instruction_set name vector_bytes)
-  shoal_add_part(shoal_tiles_${name} SOURCES tile_draws.cpp tile_evaluate.cpp tile_programs.cpp)
+  shoal_add_part(shoal_tiles_${name} SOURCES tile.cpp tile_draws.cpp tile_evaluate.cpp tile_order.cpp tile_programs.cpp
+    tile_revision.cpp)
   target_compile_definitions(shoal_tiles_${name} PRIVATE
     SHOAL_TARGET=${name} SHOAL_ISA_NAME="${name}" SHOAL_VECTOR_BYTES=${vector_bytes})
   target_compile_options(shoal_tiles_${name} PRIVATE $<IF:$<BOOL:${SHOAL_SANITIZE}>,-O1,-O2> ${ARGN})
 endfunction()
 
-shoal_add_part(shoal_host SOURCES host_backend.cpp instruction_sets.cpp serial_traversal.cpp)
+shoal_add_part(shoal_host SOURCES host_backend.cpp instruction_sets.cpp seating.cpp serial_traversal.cpp)
 shoal_compile_together(shoal_host)
 
 shoal_add_instruction_set(scalar 0)

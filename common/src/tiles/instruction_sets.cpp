@@ -65,7 +65,10 @@ Layout column_major(std::int64_t rows, int dim, int multiple) {
 
 Layout tile_layout(const TileKernels& kernels, const Workload& workload, std::int64_t rows) {
   const int real_bytes = workload.precision == Precision::f64 ? 8 : 4;
-  return row_major(rows, workload.dim, std::max(1, kernels.vector_bytes / real_bytes));
+  const int lanes = kernels.vector_bytes / real_bytes;
+  Layout layout = row_major(rows, workload.dim, std::max(1, lanes));
+  layout.cells += 4 * lanes;  // a long row is read a bundle of vectors at a time
+  return layout;
 }
 
 int threads_for(const Place& place, const Workload& workload, int available) {

@@ -34,35 +34,23 @@ class LongRowPoint {
     row_ = spare_;
   }
 
-  // The last terms are made by a vector that ends with them, so nothing past the row is read.
+  // Whole vectors are read, and so a little past the row. tile_layout() leaves room for that.
   template <class Operation, class Term>
   SHOAL_INLINE Value fold(int count, Operation combine, Term term) const {
-    const Value identity = splat<Value>(Operation::identity);
-    Value partial[vectors];
-    SHOAL_UNROLL
-    for (Value& value : partial) value = identity;
-    int first = 0;
-    for (; first + fold_width <= count; first += fold_width) {
-      SHOAL_UNROLL
-      for (int v = 0; v < vectors; ++v) partial[v] = combine(partial[v], term(first + v * width));
+    return fold_by<1>(count, combine, [&](int j, Value* terms) SHOAL_INLINE_LAMBDA { terms[0] = term(j); });
+  }
+
+  template <class Operation, class Term>
+  SHOAL_INLINE Value fold_bundles(Operation combine, Term term) const {
+    if constexpr (vectors < bundle_size) {
+      return fold(dim_, combine, [&](int j) { return term((*this)(j)); });
+    } else {
+      return fold_by<bundle_size>(dim_, combine, [&](int j, Value* terms) SHOAL_INLINE_LAMBDA {
+        Bundle<Value> made = term(bundled([&](int k) SHOAL_INLINE_LAMBDA { return (*this)(j + k * width); }));
+        SHOAL_UNROLL
+        for (int k = 0; k < bundle_size; ++k) terms[k] = made.part[k];
+      });
     }
-    if (first < count) {
-      Value rest[vectors];
-      SHOAL_UNROLL
-      for (Value& value : rest) value = identity;
-      for (int j = first; j < count; j += width) {
-        const int start = min(j, count - width);
-        rest[(j - first) / width] = moved_down(term(start), j - start, identity);
-      }
-      SHOAL_UNROLL
-      for (int v = 0; v < vectors; ++v) partial[v] = combine(partial[v], rest[v]);
-    }
-    SHOAL_UNROLL
-    for (int half = vectors / 2; half > 0; half /= 2) {
-      SHOAL_UNROLL
-      for (int v = 0; v < half; ++v) partial[v] = combine(partial[v], partial[v + half]);
-    }
-    return butterfly<width / 2>(partial[0], combine, lanes);
   }
 
  private:
@@ -70,10 +58,36 @@ class LongRowPoint {
   static constexpr int vectors = fold_width / width;
   static constexpr std::make_integer_sequence<int, width> lanes{};
 
-  static SHOAL_INLINE Value moved_down(Value x, int by, Value filling) {
-    if (by == 0) return x;
-    const Value both[2] = {x, filling};
-    return load_lanes<Value>(reinterpret_cast<const Real*>(both) + by);
+  // make(j, terms) gives `group` vectors of terms, from j on.
+  template <int group, class Operation, class Make>
+  SHOAL_INLINE Value fold_by(int count, Operation combine, Make make) const {
+    const Value identity = splat<Value>(Operation::identity);
+    Value partial[vectors];
+    SHOAL_UNROLL
+    for (Value& value : partial) value = identity;
+    Value terms[group];
+    int first = 0;
+    for (; first + fold_width <= count; first += fold_width) {
+      SHOAL_UNROLL
+      for (int v = 0; v < vectors; ++v) {
+        if (v % group == 0) make(first + v * width, terms);
+        partial[v] = combine(partial[v], terms[v % group]);
+      }
+    }
+    const Value left = splat<Value>(count - first);
+    SHOAL_UNROLL
+    for (int v = 0; v < vectors; ++v) {
+      if (first + v * width >= count) break;
+      if (v % group == 0) make(first + v * width, terms);
+      const Value place = lane_numbers<Value>() + static_cast<Real>(v * width);
+      partial[v] = combine(partial[v], place < left ? terms[v % group] : identity);
+    }
+    SHOAL_UNROLL
+    for (int half = vectors / 2; half > 0; half /= 2) {
+      SHOAL_UNROLL
+      for (int v = 0; v < half; ++v) partial[v] = combine(partial[v], partial[v + half]);
+    }
+    return butterfly<width / 2>(partial[0], combine, lanes);
   }
 
   template <int half, class Operation, int... k>

@@ -20,18 +20,6 @@ void for_segments(const HostSegments& segments, Work work) {
 
 }  // namespace
 
-int argmin_of(const Fitness* keys, int first, int last) {
-  int winner = first;
-  Fitness best = keys[first];
-  for (int k = first + 1; k < last; ++k) {
-    if (better(keys[k], best)) [[unlikely]] {
-      best = keys[k];
-      winner = k;
-    }
-  }
-  return winner;
-}
-
 // Comparisons of fitness are coin flips to a branch predictor, so the usual case, with no violation anywhere, gets a
 // merge sort of whole numbers that moves by selects.
 void Ranker::rank(const Fitness* keys, int first, int last, int* order) {
@@ -67,7 +55,7 @@ void Ranker::rank(const Fitness* keys, int first, int last, int* order) {
 
 // Padding lanes read past the draws they were given, so the scratch starts out defined.
 SerialTraversal::SerialTraversal(const TileKernels& kernels, int dim)
-    : scratch_(std::make_unique<std::byte[]>(kernels.scratch_bytes(dim))) {}
+    : kernels_(&kernels), scratch_(std::make_unique<std::byte[]>(kernels.scratch_bytes(dim))) {}
 
 void SerialTraversal::visit(const TileJob& job) { job.run(job, 0, job.items, scratch()); }
 

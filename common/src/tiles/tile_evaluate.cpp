@@ -7,6 +7,8 @@
 
 #include "long_row_point.hpp"
 #include "tile_functions.hpp"
+#include "tile_rotation.hpp"
+#include "transpose.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 namespace {
@@ -29,85 +31,128 @@ class ColumnPoint {
   SHOAL_INLINE Value fold(int count, Operation combine, Term term) const {
     return fold_alone<Value>(count, combine, term);
   }
+  template <class Operation, class Term>
+  SHOAL_INLINE Value fold_bundles(Operation combine, Term term) const {
+    return fold_bundles_across(*this, combine, term);
+  }
 
  private:
   Value* columns_;
   int dim_;
 };
 
-// Swaps the off-diagonal blocks of width `step`, and then those of every smaller width.
-template <int step, class V, int... k>
-SHOAL_INLINE void transpose([[maybe_unused]] V (&square)[sizeof...(k)], std::integer_sequence<int, k...> lanes) {
-  if constexpr (step > 0) {
-    constexpr int n = sizeof...(k);
-    SHOAL_UNROLL
-    for (int r = 0; r < n; ++r) {
-      if ((r & step) != 0) continue;
-      const V a = square[r];
-      const V b = square[r + step];
-      square[r] = __builtin_shufflevector(a, b, ((k & step) != 0 ? n + k - step : k)...);
-      square[r + step] = __builtin_shufflevector(a, b, ((k & step) != 0 ? n + k : k + step)...);
-    }
-    transpose<step / 2>(square, lanes);
-  } else {
-    static_cast<void>(lanes);
-  }
+#if SHOAL_VECTOR_BYTES
+
+template <int lanes, int half>
+constexpr int alternating(int k) {
+  return k % 2 * lanes + half * lanes / 2 + k / 2;
 }
 
 template <class V>
-SHOAL_INLINE RealOf<V> lane(V value, [[maybe_unused]] int k) {
-  if constexpr (lane_count<V> == 1) {
-    return value;
+SHOAL_INLINE void store_outcomes(Outcome<V> outcome, Fitness* outcomes) {
+  if constexpr (sizeof(RealOf<V>) == 4) {
+    const auto widened = [](auto half) { return __builtin_convertvector(half, Doubles); };
+    store_outcomes<Doubles>({widened(half_of<0>(outcome.value)), widened(half_of<0>(outcome.violation))}, outcomes);
+    store_outcomes<Doubles>({widened(half_of<1>(outcome.value)), widened(half_of<1>(outcome.violation))},
+                            outcomes + lane_count<Doubles>);
   } else {
-    return value[k];
+    constexpr int width = lane_count<V>;
+    store_lanes(&outcomes[0].violation, shuffled<width, alternating<width, 0>>(outcome.violation, outcome.value));
+    store_lanes(&outcomes[width / 2].violation,
+                shuffled<width, alternating<width, 1>>(outcome.violation, outcome.value));
   }
 }
+
+#else
+
+template <class Real>
+SHOAL_INLINE void store_outcomes(Outcome<Real> outcome, Fitness* outcomes) {
+  *outcomes = {outcome.violation, outcome.value};
+}
+
+#endif
 
 template <class Real>
 void evaluate_across(const Catalogue<Real>& catalogue, int dim, const Real* const* rows, const Real* noise, int count,
                      Lanes<Real>* columns, Fitness* outcomes) {
   using V = Lanes<Real>;
-  constexpr int width = lane_count<V>;
-  for (int first = 0; first < count; first += width) {
-    const Real* group[width];
-    SHOAL_UNROLL
-    for (int k = 0; k < width; ++k) group[k] = rows[min(first + k, count - 1)];
-    for (int j = 0; j < dim; j += width) {
-      V square[width];
-      SHOAL_UNROLL
-      for (int k = 0; k < width; ++k) square[k] = load_lanes<V>(group[k] + j);
-      transpose<width / 2>(square, std::make_integer_sequence<int, width>{});
-      SHOAL_UNROLL
-      for (int k = 0; k < width; ++k) columns[j + k] = square[k];
-    }
-    Real group_noise[width] = {};
-    if (catalogue.noisy) {
-      for (int k = 0; k < min(width, count - first); ++k) group_noise[k] = noise[first + k];
-    }
-    Outcome<V> outcome = evaluate_catalogue(catalogue, ColumnPoint<Real>(columns, dim), load_lanes<V>(group_noise));
-    SHOAL_UNROLL
-    for (int k = 0; k < width; ++k) outcomes[first + k] = {lane(outcome.violation, k), lane(outcome.value, k)};
+  for (int first = 0; first < count; first += lane_count<V>) {
+    transpose(rows + first, dim, columns);
+    const V own_noise = catalogue.noisy ? load_lanes<V>(noise + first) : V{};
+    store_outcomes(evaluate_catalogue(catalogue, ColumnPoint<Real>(columns, dim), own_noise), outcomes + first);
   }
 }
 
-// Returns false, having done nothing, unless the function and the dimension suit that.
-template <class Real>
-bool evaluate_along([[maybe_unused]] const Catalogue<Real>& catalogue, [[maybe_unused]] int dim,
-                    [[maybe_unused]] const Real* const* rows, [[maybe_unused]] int count, [[maybe_unused]] Real* spare,
-                    [[maybe_unused]] Fitness* outcomes) {
 #if SHOAL_VECTOR_BYTES
-  constexpr int shortest = 12 * lane_count<Lanes<Real>>;
-  if (dim < shortest || !catalogue.constraint_code.empty() || !treats_coordinates_alike(test_kind(catalogue)))
-    return false;
-  for (int k = 0; k < count; ++k) {
-    LongRowPoint<Real> x(rows[k], dim, spare);
-    if (!catalogue.shift.empty()) x.shift(catalogue.shift, catalogue.plain_optimum);
-    outcomes[k] = {0, with_bias(catalogue, uniform_test_function(test_kind(catalogue), x))[0]};
+
+// These functions cost so little that choosing one for each vector of rows would show, so each has a loop of its own.
+template <FunctionKind kind, class Real>
+[[gnu::flatten, gnu::noinline]] void evaluate_simple(const Catalogue<Real>& catalogue, int dim, const Real* const* rows,
+                                                     int count, Lanes<Real>* spare, Fitness* outcomes) {
+  using V = Lanes<Real>;
+  const bool shifted = !catalogue.shift.empty();
+  const bool biased = catalogue.kind != kind;
+  const auto value_at = [&](auto x) SHOAL_INLINE_LAMBDA {
+    if (shifted) x.shift(catalogue.shift, catalogue.plain_optimum);
+    const V value = uniform_test_function(kind, x);
+    return biased ? with_bias(catalogue, value) : value;
+  };
+  if (dim > fold_width + lane_count<V>) {
+    for (int k = 0; k < count; ++k) {
+      outcomes[k] = {0, value_at(LongRowPoint<Real>(rows[k], dim, reinterpret_cast<Real*>(spare)))[0]};
+    }
+    return;
   }
-  return true;
-#else
-  return false;
+  for (int first = 0; first < count; first += lane_count<V>) {
+    transpose(rows + first, dim, spare);
+    store_outcomes<V>({value_at(ColumnPoint<Real>(spare, dim)), V{}}, outcomes + first);
+  }
+}
+
+// Returns how many rows it has evaluated: all but at most one vector's worth.
+template <class Real>
+[[gnu::noinline]] int evaluate_rotated(const Catalogue<Real>& catalogue, int dim, const Real* const* rows, int count,
+                                       Fitness* outcomes) {
+  using V = Lanes<Real>;
+  const RotatedFunction<Real> function(catalogue, dim);
+  int done = 0;
+  for (; count - done > lane_count<V>; done += 2 * lane_count<V>) {
+    V values[2];
+    function.evaluate(rows + done, values);
+    store_outcomes<V>({values[0], V{}}, outcomes + done);
+    store_outcomes<V>({values[1], V{}}, outcomes + done + lane_count<V>);
+  }
+  return done;
+}
+
+template <class Real, int... k>
+constexpr auto simple_evaluator(FunctionKind kind, std::integer_sequence<int, k...> /*places*/) {
+  decltype(&evaluate_simple<FunctionKind::sphere, Real>) found = nullptr;
+  ((found = kind == uniform_kinds[k] ? evaluate_simple<uniform_kinds[k], Real> : found), ...);
+  return found;
+}
+
 #endif
+
+template <class Real>
+void evaluate_catalogue_rows(const Catalogue<Real>& catalogue, int dim, const Real* const* rows, const Real* noise,
+                             int count, Lanes<Real>* spare, Fitness* outcomes) {
+  int done = 0;
+  if (catalogue.constraint_code.empty()) {
+    if (catalogue.kind == FunctionKind::none) {
+      for (int k = 0; k < count; ++k) outcomes[k] = {0, 0};
+      return;
+    }
+#if SHOAL_VECTOR_BYTES
+    constexpr std::make_integer_sequence<int, std::extent_v<decltype(uniform_kinds)>> places;
+    if (const auto evaluate = simple_evaluator<Real>(test_kind(catalogue), places)) {
+      evaluate(catalogue, dim, rows, count, spare, outcomes);
+      return;
+    }
+    if (RotatedFunction<Real>::is_one(catalogue)) done = evaluate_rotated(catalogue, dim, rows, count, outcomes);
+#endif
+  }
+  evaluate_across(catalogue, dim, rows + done, noise, count - done, spare, outcomes + done);
 }
 
 }  // namespace
@@ -115,11 +160,7 @@ bool evaluate_along([[maybe_unused]] const Catalogue<Real>& catalogue, [[maybe_u
 template <class Real>
 void evaluate_rows(const Catalogue<Real>& catalogue, HostCall host, int dim, const Real* const* rows, const Real* noise,
                    int count, Lanes<Real>* spare, Fitness* outcomes) {
-  if (catalogue.kind == FunctionKind::none && catalogue.constraint_code.empty()) {
-    for (int k = 0; k < count; ++k) outcomes[k] = {0, 0};
-  } else if (!evaluate_along(catalogue, dim, rows, count, reinterpret_cast<Real*>(spare), outcomes)) {
-    evaluate_across(catalogue, dim, rows, noise, count, spare, outcomes);
-  }
+  evaluate_catalogue_rows(catalogue, dim, rows, noise, count, spare, outcomes);
   if (host.amend == nullptr) return;
   for (int k = 0; k < count; ++k) host.amend(host.context, rows[k], reinterpret_cast<double*>(spare), outcomes[k]);
 }

@@ -3,13 +3,14 @@
 
 #include <shoal/detail/functions/catalogue_data.hpp>
 #include <shoal/detail/kernel/draws.hpp>
-#include <shoal/detail/kernel/lanes.hpp>
 #include <shoal/detail/records.hpp>
+
+#include "lane_moves.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
 // The two fills write whole groups, so up to this many words past the end of what was asked for.
-inline constexpr int fill_overrun = 128;
+inline constexpr int fill_overrun = 192;
 
 void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std::uint32_t* words);
 
@@ -17,22 +18,19 @@ void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std
 void fill_places(const Permutation& permutation, std::uint32_t* places);
 
 // The catalogue's outcome for each row, amended by the host call if there is one. `noise` is read only for a noisy
-// function. `outcomes` has room for whole vectors' worth, and `spare` for a vector for each coordinate of a padded row.
+// function. It, `rows` and `outcomes` hold whole vectors' worth, and `spare` a vector for each coordinate of a padded
+// row.
 template <class Real>
 void evaluate_rows(const Catalogue<Real>& catalogue, HostCall host, int dim, const Real* const* rows, const Real* noise,
                    int count, Lanes<Real>* spare, Fitness* outcomes);
 
-// Unlike memcpy, these tell the compiler that only numbers of that type change.
-template <class V, class Number>
-SHOAL_INLINE V load_lanes(const Number* from) {
-  using Unaligned [[gnu::aligned(sizeof(Number))]] = V;
-  return *reinterpret_cast<const Unaligned*>(from);
-}
+// How many of the numbers are below each limit. `limits` and `counts` are used in whole groups, of at most this many.
+inline constexpr int count_overrun = 64;
+void count_smaller(const std::int32_t* numbers, int count, const std::int32_t* limits, int limit_count,
+                   std::int32_t* counts);
 
-template <class V, class Number>
-SHOAL_INLINE void store_lanes(Number* to, V value) {
-  using Unaligned [[gnu::aligned(sizeof(Number))]] = V;
-  *reinterpret_cast<Unaligned*>(to) = value;
-}
+// Arg-min of keys[first .. last), and the ranking of up to longest_tile_segment keys.
+int argmin_in_lanes(const Fitness* keys, int first, int last);
+void rank_in_lanes(const Fitness* keys, int count, int* order);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -2,13 +2,14 @@
 #include <shoal/detail/kernel/program.hpp>
 
 #include "tile_executor.hpp"
+#include "tile_forms.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 namespace {
 
 void run(const Program& program, IslandRange islands, Traversal& traversal) {
   TileExecutor executor(islands, traversal);
-  const auto play = [&](const auto& search) { run_task(search, program.task, executor); };
+  const auto play = [&](const auto& search) { run_task(tile_form(search), program.task, executor); };
   if (program.single_precision) {
     visit_program<float>(program, play);
   } else {
@@ -19,6 +20,7 @@ void run(const Program& program, IslandRange islands, Traversal& traversal) {
 }  // namespace
 
 // Constant data: no code of this instruction set runs until the CPU has been asked.
-extern constinit const TileKernels kernels{SHOAL_ISA_NAME, SHOAL_VECTOR_BYTES, TileScratch::bytes, run};
+extern constinit const TileKernels kernels{SHOAL_ISA_NAME, SHOAL_VECTOR_BYTES, TileScratch::bytes, argmin_in_lanes,
+                                           run};
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,75 +1,23 @@
 // A CPU's team (kernel/thread_team.hpp): the lanes of a vector share one individual's coordinates.
 #pragma once
 
-#include <utility>
-
 #include <shoal/detail/kernel/fold.hpp>
 #include <shoal/detail/kernel/matrix.hpp>
+#include <shoal/detail/kernel/team_hints.hpp>
 
-#include "tile_functions.hpp"
+#include "tile_scratch.hpp"
+#include "word_loads.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// A thread's scratch: transposed rows, a window of words for each purpose, and a permutation.
-class TileScratch {
- public:
-  // Draws are made this many at a time, for as many individuals as that covers.
-  static constexpr int window_blocks = 256;
-
-  static std::size_t bytes(int dim) {
-    return alignment + column_bytes(dim) + (purpose_count + 1) * window_words(dim) * 4;
-  }
-
-  TileScratch(std::byte* memory, int dim)
-      : columns_(memory + (-reinterpret_cast<std::uintptr_t>(memory) & (alignment - 1))),
-        words_(reinterpret_cast<std::uint32_t*>(columns_ + column_bytes(dim))),
-        window_words_(window_words(dim)) {}
-
-  template <class V>
-  V* columns() const {
-    return reinterpret_cast<V*>(columns_);
-  }
-  std::uint32_t* window(std::uint32_t purpose) const { return words_ + purpose * window_words_; }
-  std::uint32_t* places() const { return window(purpose_count); }
-
- private:
-  static constexpr std::size_t alignment = 64;
-  static std::size_t padded(int dim) { return (static_cast<std::size_t>(dim) + 15) & ~std::size_t{15}; }
-  static std::size_t column_bytes(int dim) { return padded(dim) * sizeof(Lanes<double>); }
-  static std::size_t window_words(int dim) {
-    return max<std::size_t>(padded(dim), 4 * window_blocks) + fill_overrun + 16;
-  }
-
-  std::byte* columns_;
-  std::uint32_t* words_;
-  std::size_t window_words_;
-};
-
-// A vector's worth of words as whole numbers, and as uniform draws.
-template <class V>
-SHOAL_INLINE V load_wholes(const std::uint32_t* words) {
-#if SHOAL_VECTOR_BYTES
-  if constexpr (sizeof(RealOf<V>) == 8) {
-    return Doubles(load_widened(words) | Integers(splat<V>(0x1p52))) - 0x1p52;
-  } else {
-    return __builtin_convertvector(load_lanes<Vector<std::int32_t>>(words), V);
-  }
-#else
-  return static_cast<V>(*words);
-#endif
+template <class Real>
+SHOAL_INLINE Real* address_of(const Row<Real>& row) {
+  return row.cells.data() + row.first;
 }
 
-template <class V>
-SHOAL_INLINE V load_uniforms(const std::uint32_t* words) {
-#if SHOAL_VECTOR_BYTES
-  if constexpr (sizeof(RealOf<V>) == 8) {
-    return Doubles(load_widened(words) | Integers(splat<V>(0x1p20))) - 0x1p20;  // the last bit of 2^20 is worth 2^-32
-  } else {
-    return __builtin_convertvector(Vector<std::int32_t>(load_lanes<Vector<std::uint32_t>>(words) >> 8), V) * 0x1p-24F;
-  }
-#else
-  return uniform<V>(*words);
-#endif
+template <class Real>
+SHOAL_INLINE Row<Real> row_at(Real* address, int dim) {
+  return {{Address{reinterpret_cast<std::uintptr_t>(address)}, dim}, 0, 1};
 }
 
 // Serves one operation on a run of one island's items, so its streams differ only in their purpose.
@@ -81,6 +29,14 @@ class TileTeam {
   struct Uniforms {
     const std::uint32_t* words;
     SHOAL_INLINE Value operator()(int j) const { return load_uniforms<Value>(words + j); }
+#if SHOAL_VECTOR_BYTES
+    // The product is rounded once, as that of the plain draw would be.
+    SHOAL_INLINE Value times(Real factor, int j) const
+      requires(sizeof(Real) == 8)
+    {
+      return fma(factor, load_offset_uniforms(words + j), factor * -0x1p20);
+    }
+#endif
   };
 
   struct Places {
@@ -95,32 +51,30 @@ class TileTeam {
     end_ = end;
     SHOAL_UNROLL
     for (Window& window : windows_) window.count = 0;
+    derived_.count = 0;
   }
 
+  // g++ would leave a large function as a call, if these two did not ask otherwise.
   template <class Function>
-  SHOAL_INLINE void for_coordinates(Function function) const {
+  [[gnu::flatten]] SHOAL_INLINE void for_coordinates(Function function) {
     std::ptrdiff_t j = 0;
+    index_ = lane_numbers<Value>();
     do {
       function(static_cast<int>(j));
       j += lane_count<Value>;
+      index_ += static_cast<Real>(lane_count<Value>);
     } while (j < dim_);
   }
-  SHOAL_INLINE Value load(const Row<Real>& row, int j) const {
-    return load_lanes<Value>(row.cells.data() + row.first + j);
-  }
-  SHOAL_INLINE void store(const Row<Real>& row, int j, Value value) const {
-    store_lanes(row.cells.data() + row.first + j, value);
-  }
-  SHOAL_INLINE Value index(int j) const {
-    return counting(std::make_integer_sequence<int, lane_count<Value>>{}) + static_cast<Real>(j);
-  }
+  SHOAL_INLINE Value load(const Row<Real>& row, int j) const { return load_lanes<Value>(address_of(row) + j); }
+  SHOAL_INLINE void store(const Row<Real>& row, int j, Value value) const { store_lanes(address_of(row) + j, value); }
+  SHOAL_INLINE Value index(int /*j*/) const { return index_; }
 
   SHOAL_INLINE Uniforms uniforms(const Stream& stream, int i) { return {draws_of(stream, i, draw_width(dim_))}; }
 
   SHOAL_INLINE Words words(const Stream& stream, std::uint32_t i) {
     if (stream.purpose >= purpose_count) return block_of(stream, i);
     const std::uint32_t* block = draws_of(stream, static_cast<int>(i), 4);
-    return {{block[0], block[1], block[2], block[3]}};
+    return words_at(block);
   }
 
   SHOAL_INLINE Places places(const Permutation& permutation) const {
@@ -128,8 +82,34 @@ class TileTeam {
     return {scratch_.places()};
   }
 
+  template <class Derivation>
+  SHOAL_INLINE Derived<Real> derive(const Stream& stream, int i, Derivation derivation) {
+    constexpr int room = TileScratch::derived_room;
+    Real* results = scratch_.derived<Real>();
+    if (static_cast<unsigned>(i - derived_.first) >= derived_.count) [[unlikely]] {
+      const int count = min(room, end_ - i);
+      derived_ = {i, static_cast<unsigned>(count)};
+      const std::uint32_t* blocks = words_of(stream, i, count, 4);
+      for (std::ptrdiff_t k = 0; k < count; k += lane_count<Value>) {
+        Derived<Value> lanes = derivation(load_four_draws<Value>(blocks + 4 * k));
+        store_lanes(results + k, lanes.first);
+        store_lanes(results + room + k, lanes.second);
+        store_lanes(results + 2 * room + k, lanes.third);
+      }
+    }
+    results += i - derived_.first;
+    return {results[0], results[room], results[2 * room]};
+  }
+
+  // The words of `count` individuals from i on, which must lie within the run and fit a window.
+  SHOAL_INLINE const std::uint32_t* words_of(const Stream& stream, int i, int count, int width) {
+    Window& window = windows_[stream.purpose];
+    if (static_cast<unsigned>(i + count - 1 - window.first) >= window.count) window.count = 0;
+    return draws_of(stream, i, width);
+  }
+
   template <class Function>
-  SHOAL_INLINE void once(Function function) const {
+  [[gnu::flatten]] SHOAL_INLINE void once(Function function) const {
     function();
   }
   template <class Operation, class Term>
@@ -144,11 +124,6 @@ class TileTeam {
     unsigned count;
   };
 
-  template <int... k>
-  static SHOAL_INLINE Value counting(std::integer_sequence<int, k...> /*lanes*/) {
-    return Value{static_cast<Real>(k)...};
-  }
-
   SHOAL_INLINE const std::uint32_t* draws_of(const Stream& stream, int i, int width) {
     Window& window = windows_[stream.purpose];
     std::uint32_t* words = scratch_.window(stream.purpose);
@@ -162,10 +137,12 @@ class TileTeam {
     return words + std::ptrdiff_t{i - window.first} * width;
   }
 
+  Value index_{};
   TileScratch scratch_;
   int dim_;
   int end_ = 0;
   Window windows_[purpose_count]{};
+  Window derived_{};
 };
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

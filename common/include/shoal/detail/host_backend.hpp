@@ -38,9 +38,6 @@ class HostBackend : public Backend {
   std::vector<std::unique_ptr<void, Free>> blocks_;
 };
 
-// Arg-min, ranking and scan of a run of elements on one thread.
-int argmin_of(const Fitness* keys, int first, int last);
-
 class Ranker {
  public:
   // Fills order[first .. last) with the indices first .. last - 1, best first.
@@ -67,8 +64,10 @@ class SerialTraversal final : public Traversal {
 
   std::byte* scratch() { return scratch_.get(); }
   Ranker& ranker() { return ranker_; }
+  int argmin_of(const Fitness* keys, int first, int last) const { return kernels_->argmin(keys, first, last); }
 
  private:
+  const TileKernels* kernels_;
   std::unique_ptr<std::byte[]> scratch_;
   Ranker ranker_;
 };

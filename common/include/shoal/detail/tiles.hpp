@@ -17,6 +17,7 @@ struct TileJob {
   void (*run)(const TileJob& job, std::int64_t first, std::int64_t last, std::byte* scratch);
   std::int64_t items;
   bool calls_host;  // the items may be slow and uneven
+  int row_length;   // the coordinates that an item walks, or 0
   const void* search;
   const void* rule;
   Extent extent;
@@ -25,6 +26,9 @@ struct TileJob {
 };
 
 inline constexpr int tile_items = 16;
+
+// Islands up to this size are too short for a library's reduction, sort or scan: each is then one item of a job.
+inline constexpr int longest_tile_segment = 512;
 
 // Segments (kernel/swarm.hpp) in host memory, for a range of islands.
 struct HostSegments {
@@ -50,6 +54,7 @@ struct TileKernels {
   const char* isa;
   int vector_bytes;  // 0 on the scalar path
   std::size_t (*scratch_bytes)(int dim);
+  int (*argmin)(const Fitness* keys, int first, int last);
   // Plays the program for a range of islands. Several threads may play it together, each with its own traversal.
   void (*run)(const Program& program, IslandRange islands, Traversal& traversal);
 };
@@ -57,7 +62,8 @@ struct TileKernels {
 // By name, or the best here for an empty one. Throws InvalidInput or Unavailable.
 const TileKernels& tile_kernels(const std::string& isa);
 
-// Rows padded to whole vectors. The back end zeroes all it allocates, so that the padding holds plain numbers.
+// Rows padded to whole vectors, with a few vectors to spare at the end. The back end zeroes all it allocates, so that
+// the padding holds plain numbers.
 Layout tile_layout(const TileKernels& kernels, const Workload& workload, std::int64_t rows);
 
 // How many of `available` threads the work can keep busy, unless the user named a count.

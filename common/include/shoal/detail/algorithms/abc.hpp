@@ -9,15 +9,22 @@
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-SHOAL_INLINE double nectar(const Fitness& source) {
-  if (source.violation != 0) return 0;
-  return source.value >= 0 ? 1 / (1 + source.value) : 1 - source.value;
+template <class V>
+SHOAL_INLINE V nectar(V violation, V value) {
+  return violation != 0 ? V{} : (value >= 0 ? 1 / (1 + value) : 1 - value);
 }
 
+SHOAL_INLINE double nectar(const Fitness& source) { return nectar(source.violation, source.value); }
+
 // Whole numbers, so that their sums are exact in any order.
-SHOAL_INLINE std::int64_t onlooker_weight(double own_nectar, double most_nectar) {
-  if (most_nectar == 0) return 1;
-  return static_cast<std::int64_t>(65536 * (0.9 * (own_nectar / most_nectar) + 0.1));
+template <class V>
+SHOAL_INLINE V onlooker_weight(V own_nectar, double most_nectar) {
+  return most_nectar == 0 ? splat<V>(1) : floor(65536 * (0.9 * (own_nectar / most_nectar) + 0.1));
+}
+
+// An onlooker flies to the first source whose sum of weights exceeds its mark.
+SHOAL_INLINE std::int64_t onlooker_mark(std::uint32_t word, std::int64_t total) {
+  return static_cast<std::int64_t>(uniform<double>(word) * static_cast<double>(total));
 }
 
 template <class Real>
@@ -109,7 +116,15 @@ struct Abc : Swarm<Real> {
     }
   };
 
-  // x_ij + phi (x_ij - x_kj). A trial's order is its bee.
+  // x_ij + phi (x_ij - x_kj)
+  SHOAL_INLINE void run_errand(Errand& errand, const Row<Real>& source) const {
+    const auto j = static_cast<int>(errand.coordinate);
+    const Real x = source.get(j);
+    errand.before = x;
+    source.set(j, clamp(fma(errand.phi, x - errand.partner, x), this->lower().get(j), this->upper().get(j)));
+  }
+
+  // A trial's order is its bee.
   template <bool by_onlookers>
   struct Forage : SingleTrials {
     static constexpr bool chained = by_onlookers;
@@ -122,14 +137,8 @@ struct Abc : Swarm<Real> {
 
     template <class Team>
     SHOAL_INLINE int propose(const Abc& hive, Team& team, Trial trial) const {
-      team.once([&] {
-        Errand& errand = hive.errands.update(hive.slot(trial.island, trial.order));
-        const auto j = static_cast<int>(errand.coordinate);
-        const Real x = hive.position(trial).get(j);
-        errand.before = x;
-        hive.position(trial).set(
-            j, clamp(fma(errand.phi, x - errand.partner, x), hive.lower().get(j), hive.upper().get(j)));
-      });
+      team.once(
+          [&] { hive.run_errand(hive.errands.update(hive.slot(trial.island, trial.order)), hive.position(trial)); });
       return hive.slot(trial);
     }
 
@@ -157,23 +166,37 @@ struct Abc : Swarm<Real> {
     SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member source) const {
       Evaluating<Forage<by_onlookers>> work{{}, Part::whole, 0};
       const int at = hive.slot(source);
-      Span<Real> memo = hive.memos.part(at * hive.memo_cells(), hive.memo_cells());
       for (Trial trial = work.first(hive, source); trial.order >= 0; trial = work.after(hive, trial)) {
         if (!work.admit(hive, team, trial)) return;
-        if (hive.memo_is_current[at] == 0) {
-          Revision<Real> rebuilding(memo, hive.dim, hive.shape, -1);
-          hive.revised_value(source, rebuilding);
-        }
+        hive.refresh_memo(source);
         work.phase.propose(hive, team, trial);
-        const auto changed = static_cast<int>(hive.errands[hive.slot(trial.island, trial.order)].coordinate);
-        Revision<Real> revision(memo, hive.dim, hive.shape, changed);
-        const Real value = hive.revised_value(source, revision);
-        work.conclude(hive, team, trial, {0, hive.catalogue.noisy ? value + work.noise(hive, trial) : value});
+        Revision<Real> revision(hive.memo_of(trial), hive.dim, hive.shape, hive.changed_by(trial));
+        work.conclude(hive, team, trial, hive.revised_outcome(trial, revision));
         if (hive.failures[at] != 0) revision.undo();
         hive.memo_is_current.set(at, 1);
       }
     }
   };
+
+  SHOAL_INLINE Span<Real> memo_of(Member source) const {
+    return memos.part(this->slot(source) * memo_cells(), memo_cells());
+  }
+
+  SHOAL_INLINE int changed_by(Trial trial) const {
+    return static_cast<int>(errands[this->slot(trial.island, trial.order)].coordinate);
+  }
+
+  SHOAL_INLINE void refresh_memo(Member source) const {
+    if (memo_is_current[this->slot(source)] != 0) return;
+    Revision<Real> rebuilding(memo_of(source), this->dim, shape, -1);
+    revised_value(source, rebuilding);
+    memo_is_current.set(this->slot(source), 1);
+  }
+
+  SHOAL_INLINE Fitness revised_outcome(Trial trial, Revision<Real>& revision) const {
+    const Real value = revised_value(trial, revision);
+    return {0, this->catalogue.noisy ? value + noise_of(*this, trial) : value};
+  }
 
   SHOAL_INLINE Real revised_value(Member source, Revision<Real>& revision) const {
     if constexpr (sizeof(Real) == 8) {
@@ -197,9 +220,19 @@ struct Abc : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const Abc& hive, Team& /*team*/, Member source) const {
       const double most = nectar(hive.fitness[hive.slot(source.island, hive.winners[source.island])]);
-      hive.weights.set(hive.slot(source), onlooker_weight(nectar(hive.fitness[hive.slot(source)]), most));
+      const double weight = onlooker_weight(nectar(hive.fitness[hive.slot(source)]), most);
+      hive.weights.set(hive.slot(source), static_cast<std::int64_t>(weight));
     }
   };
+
+  SHOAL_INLINE int source_for(int island, std::uint32_t word) const {
+    const int count = this->live(island);
+    Span<std::int64_t> sums = weights_up_to.part(this->slot(island, 0), count);
+    const std::int64_t mark = onlooker_mark(word, sums[count - 1]);
+    int source = 0;
+    for (int span = count; span > 1; span -= span / 2) source += sums[source + span / 2 - 1] <= mark ? span / 2 : 0;
+    return source;
+  }
 
   struct SendOnlookers {
     int t;
@@ -207,11 +240,7 @@ struct Abc : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member bee) const {
       Words draws = team.words(hive.stream(bee.island, t, onlooker), bee.index);
-      const int count = hive.live(bee.island);
-      Span<std::int64_t> sums = hive.weights_up_to.part(hive.slot(bee.island, 0), count);
-      const auto mark = static_cast<std::int64_t>(uniform<double>(draws[3]) * static_cast<double>(sums[count - 1]));
-      int source = 0;  // the first whose sum exceeds the mark
-      for (int span = count; span > 1; span -= span / 2) source += sums[source + span / 2 - 1] <= mark ? span / 2 : 0;
+      const int source = hive.source_for(bee.island, draws[3]);
       hive.plan(bee, source, draws);
       hive.onlookers.add(hive.slot(bee.island, source), hive.slot(bee));
     }
@@ -257,6 +286,14 @@ struct Abc : Swarm<Real> {
   };
 
   template <class Steps>
+  SHOAL_HD void send_scout(Steps& steps, int t) const {
+    steps.for_each(each_live(), Tally{});
+    steps.argmin(staleness);
+    steps.evaluate(each_island(), Scout{{}, t});
+    steps.close();
+  }
+
+  template <class Steps>
   SHOAL_HD void generation(Steps& steps, int t) const {
     steps.for_each(each_live(), SendEmployed{t});
     forage<false>(steps);
@@ -266,10 +303,7 @@ struct Abc : Swarm<Real> {
     steps.for_each(each_live(), SendOnlookers{t});
     forage<true>(steps);
 
-    steps.for_each(each_live(), Tally{});
-    steps.argmin(staleness);
-    steps.evaluate(each_island(), Scout{{}, t});
-    steps.close();
+    send_scout(steps, t);
   }
 };
 

@@ -30,6 +30,28 @@ SHOAL_INLINE V repaired(V mutant, V parent, V lower, V upper) {
   return wall == mutant ? mutant : clamp(fma(RealOf<V>(0.5), wall - parent, parent), lower, upper);
 }
 
+template <class V>
+SHOAL_INLINE V cauchy(V u) {
+  const V angle = u - RealOf<V>(0.5);
+  return sin_pi(angle) / abs(cos_pi(angle));
+}
+
+template <class V>
+SHOAL_INLINE V normal(V u, V other_u) {
+  return sqrt(-2 * log(1 - u)) * cos_pi(2 * other_u);
+}
+
+// F, which is drawn again unless it is positive.
+template <class V>
+SHOAL_INLINE V step_around(V centre, V cauchy_deviate) {
+  return min(splat<V>(1), fma(RealOf<V>(0.1), cauchy_deviate, centre));
+}
+
+template <class V>
+SHOAL_INLINE V rate_around(V centre, V normal_deviate) {
+  return centre == V{} ? V{} : clamp(fma(RealOf<V>(0.1), normal_deviate, centre), V{}, splat<V>(1));
+}
+
 template <class Real>
 struct Lshade : PairedRows<Real> {
   static constexpr Description description{
@@ -133,56 +155,84 @@ struct Lshade : PairedRows<Real> {
     }
   };
 
+  // What all trials of an island's iteration share.
+  struct Census {
+    int live;
+    int elite;
+    int archived;
+  };
+
+  SHOAL_INLINE Census census(int island) const {
+    const int live = this->live(island);
+    return {live, max(2, nearest_whole(elite_share * live)), books[island].archived};
+  }
+
+  struct Crossing {
+    Row<Real> y;
+    Row<Real> x;
+    Row<Real> x_p;
+    Row<Real> x_a;
+    Row<Real> x_b;
+  };
+
+  SHOAL_INLINE Control recalled(int island, std::uint32_t word) const {
+    return memory[island * memory_size + below(word, memory_size)];
+  }
+
+  SHOAL_INLINE Row<Real> archived(int island, int entry) const { return archive[island * archive_stride + entry]; }
+
   struct Evolve : SingleTrials {
     int t;
 
     // CR is normal and F is Cauchy around a drawn memory slot.
-    template <class Team>
-    SHOAL_INLINE Control draw_control(const Lshade& de, Team& team, Member member) const {
-      Words draws = team.words(de.stream(member.island, t, control), member.index);
-      Control centre = de.memory[member.island * de.memory_size + below(draws[0], de.memory_size)];
-      const Real normal = sqrt(-2 * log(1 - uniform<Real>(draws[1]))) * cos_pi(2 * uniform<Real>(draws[2]));
-      const Real rate = centre.rate == 0 ? 0 : clamp(fma(Real(0.1), normal, centre.rate), Real(0), Real(1));
-      std::uint32_t word = draws[3];
-      for (std::uint32_t attempt = 0;; ++attempt) {
-        const Real angle = uniform<Real>(word) - Real(0.5);
-        const Real step = fma(Real(0.1), sin_pi(angle) / abs(cos_pi(angle)), centre.step);
-        if (step > 0) return {min(step, Real(1)), rate};
-        word = block_of(de.stream(member.island, t, step_again + attempt * purpose_count), member.index)[0];
-      }
+    SHOAL_INLINE Control draw_control(const Lshade& de, Member member, Words words) const {
+      Control centre = de.recalled(member.island, words[0]);
+      FourDraws<Real> draws = four_draws<Real>(words);
+      return {positive_step(de, member, centre.step, step_around(centre.step, cauchy(draws.u[3]))),
+              rate_around(centre.rate, normal(draws.u[1], draws.u[2]))};
     }
 
-    // v = x + F (x_p - x + x_a - x_b), crossed with x.
+    SHOAL_INLINE Real positive_step(const Lshade& de, Member member, Real centre, Real step) const {
+      for (std::uint32_t attempt = 0; !(step > 0); ++attempt) {
+        Words again = block_of(de.stream(member.island, t, step_again + attempt * purpose_count), member.index);
+        step = step_around(centre, cauchy(uniform<Real>(again[0])));
+      }
+      return step;
+    }
+
+    // v = x + F (x_p - x + x_a - x_b), crossed with x. The coordinate `forced` is always v's.
     template <class Team>
-    SHOAL_INLINE int propose(const Lshade& de, Team& team, Trial trial) const {
-      Control own = draw_control(de, team, trial);
-      team.once([&] { de.controls.set(de.slot(trial), own); });
-
-      const int island = trial.island;
-      const int count = de.live(island);
-      Words draws = team.words(de.stream(island, t, donors), trial.index);
-      const int p = below(draws[0], max(2, nearest_whole(de.elite_share * count)));
-      const int a = other_than(draws[1], count, trial.index);
-      const int b = other_than(draws[2], count + de.books[island].archived, trial.index, a);
-      const auto forced = static_cast<Real>(below(draws[3], de.dim));
-
-      const int row = de.point_index(island, de.spare_row(trial));
-      Row<Real> y = de.points[row];
-      Row<Real> x = de.parent_position(island, trial.index);
-      Row<Real> x_p = de.points[de.point_index(island, de.elite_rows[de.slot(island, p)])];
-      Row<Real> x_a = de.parent_position(island, a);
-      Row<Real> x_b = b < count ? de.parent_position(island, b) : de.archive[island * de.archive_stride + b - count];
+    SHOAL_INLINE void cross(const Lshade& de, Team& team, Member member, Control own, Real forced,
+                            Crossing rows) const {
       Row<Real> lower = de.lower();
       Row<Real> upper = de.upper();
-      auto u = team.uniforms(de.stream(island, t, crossover), trial.index);
-      team.for_coordinates([&](int j) {
-        const auto parent = team.load(x, j);
-        const auto mutant =
-            fma(own.step, (team.load(x_p, j) - parent) + (team.load(x_a, j) - team.load(x_b, j)), parent);
+      auto u = team.uniforms(de.stream(member.island, t, crossover), member.index);
+      team.for_coordinates([&](int j) SHOAL_INLINE_LAMBDA {
+        const auto parent = team.load(rows.x, j);
+        const auto mutant = fma(
+            own.step, (team.load(rows.x_p, j) - parent) + (team.load(rows.x_a, j) - team.load(rows.x_b, j)), parent);
         const auto inside = repaired(mutant, parent, team.load(lower, j), team.load(upper, j));
         const auto drawn = u(j) < own.rate ? inside : parent;
-        team.store(y, j, team.index(j) == forced ? inside : drawn);
+        team.store(rows.y, j, team.index(j) == forced ? inside : drawn);
       });
+    }
+
+    template <class Team>
+    SHOAL_INLINE int propose(const Lshade& de, Team& team, Trial trial) const {
+      const int island = trial.island;
+      Control own = draw_control(de, trial, team.words(de.stream(island, t, control), trial.index));
+      team.once([&] { de.controls.set(de.slot(trial), own); });
+
+      Census count = de.census(island);
+      Words draws = team.words(de.stream(island, t, donors), trial.index);
+      const int p = below(draws[0], count.elite);
+      const int a = other_than(draws[1], count.live, trial.index);
+      const int b = other_than(draws[2], count.live + count.archived, trial.index, a);
+      const int row = de.point_index(island, de.spare_row(trial));
+      cross(de, team, trial, own, static_cast<Real>(below(draws[3], de.dim)),
+            {de.points[row], de.parent_position(island, trial.index),
+             de.points[de.point_index(island, de.elite_rows[de.slot(island, p)])], de.parent_position(island, a),
+             b < count.live ? de.parent_position(island, b) : de.archived(island, b - count.live)});
       return row;
     }
 
@@ -262,17 +312,21 @@ struct Lshade : PairedRows<Real> {
           return de.weights[first + i] * (squared ? x * x : x);
         });
       };
-      const auto step = static_cast<Real>(total(false, true) / total(false, false));
-      const auto rate = static_cast<Real>(total(true, true) / total(true, false));
-      team.once([&] {
-        Books& own = de.books.update(item.island);
-        own.archived = min(own.archived + static_cast<int>(de.flags_up_to[first + count - 1]), de.archive_room(count));
-        if (!is_finite(step)) return;  // 0 / 0: no success had any weight
-        de.memory.set(item.island * de.memory_size + own.next_memory, {step, is_finite(rate) ? rate : 0});
-        own.next_memory = (own.next_memory + 1) % de.memory_size;
-      });
+      Control means{static_cast<Real>(total(false, true) / total(false, false)),
+                    static_cast<Real>(total(true, true) / total(true, false))};
+      team.once([&] { de.remember(item.island, means); });
     }
   };
+
+  SHOAL_INLINE void remember(int island, Control means) const {
+    const int count = this->live(island);
+    const auto successes = static_cast<int>(flags_up_to[this->slot(island, count - 1)]);
+    Books& own = books.update(island);
+    own.archived = min(own.archived + successes, archive_room(count));
+    if (!is_finite(means.step)) return;  // 0 / 0: no success had any weight
+    memory.set(island * memory_size + own.next_memory, {means.step, is_finite(means.rate) ? means.rate : 0});
+    own.next_memory = (own.next_memory + 1) % memory_size;
+  }
 
   template <class Steps>
   SHOAL_HD void generation(Steps& steps, int t) const {

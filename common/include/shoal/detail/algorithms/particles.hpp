@@ -27,17 +27,18 @@ struct Flight {
   Real swarm_pull;
   Real speed_limit;
 
-  // v = w v + c1 u (p - x) + c2 u' (g - x)
+  // v = w v + c1 u (p - x) + c2 u' (g - x), given c1 u and c2 u'
   template <class V>
-  SHOAL_INLINE V velocity(Motion<V> now, V own_best, V swarm_best, V u_own, V u_swarm) const {
-    return fma(swarm_pull * u_swarm, swarm_best - now.position,
-               fma(own_pull * u_own, own_best - now.position, inertia * now.velocity));
+  SHOAL_INLINE V velocity(Motion<V> now, V own_best, V swarm_best, V own_step, V swarm_step) const {
+    return fma(swarm_step, swarm_best - now.position, fma(own_step, own_best - now.position, inertia * now.velocity));
   }
 
   // A coordinate that leaves the box stops at the wall. Keeping its speed would pin the swarm there.
   template <class V>
   SHOAL_INLINE Motion<V> advance(V position, V velocity, V lower, V upper) const {
-    if (speed_limit > 0) velocity = clamp(velocity, speed_limit * (lower - upper), speed_limit * (upper - lower));
+    if (bits_of(abs(speed_limit)) != 0) [[unlikely]] {  // as bits, to keep the test off the vector units
+      velocity = clamp(velocity, speed_limit * (lower - upper), speed_limit * (upper - lower));
+    }
     const V free = position + velocity;
     const V held = clamp(free, lower, upper);
     return {held, held == free ? velocity : V{}};
@@ -55,7 +56,8 @@ struct Particles : Swarm<Real> {
 
   template <class Setup>
   void prepare_particles(Setup& setup) {
-    flight = {setup.real("w"), setup.real("c1"), setup.real("c2"), setup.real("vmax")};
+    // Adding zero turns -0 into 0, whose products have the same sign however they are made.
+    flight = {setup.real("w"), setup.real("c1") + 0, setup.real("c2") + 0, setup.real("vmax")};
     setup.state(positions, "positions", this->capacity);
     setup.state(velocities, "velocities", this->capacity);
     setup.state(own_bests, "own_bests", this->capacity);
@@ -89,9 +91,10 @@ struct Particles : Swarm<Real> {
     Flight<Real> rule = flight;
     auto u_own = team.uniforms(this->stream(particle.island, t, own_pull), particle.index);
     auto u_swarm = team.uniforms(this->stream(particle.island, t, swarm_pull), particle.index);
-    team.for_coordinates([&](int j) {
+    team.for_coordinates([&](int j) SHOAL_INLINE_LAMBDA {
       Motion<V> now{team.load(x, j), team.load(v, j)};
-      const V velocity = rule.velocity(now, team.load(p, j), team.load(g, j), u_own(j), u_swarm(j));
+      const V velocity = rule.velocity(now, team.load(p, j), team.load(g, j), scaled(u_own, rule.own_pull, j),
+                                       scaled(u_swarm, rule.swarm_pull, j));
       Motion<V> next = rule.advance(now.position, velocity, team.load(lower, j), team.load(upper, j));
       team.store(x, j, next.position);
       team.store(v, j, next.velocity);

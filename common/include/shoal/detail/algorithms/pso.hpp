@@ -30,6 +30,12 @@ struct Pso : Particles<Real> {
     this->launch(team, member, t);
   }
 
+  template <class Team>
+  SHOAL_INLINE void remember(Team& team, int at, Fitness found) const {
+    copy_row(team, this->positions[at], this->own_bests[at]);
+    team.once([&] { this->fitness.set(at, found); });
+  }
+
   struct Move : SingleTrials {
     int t;
 
@@ -41,10 +47,7 @@ struct Pso : Particles<Real> {
 
     template <class Team>
     SHOAL_INLINE void accept(const Pso& pso, Team& team, Trial trial, Fitness found) const {
-      const int at = pso.slot(trial);
-      if (!better(found, pso.fitness[at])) return;
-      copy_row(team, pso.positions[at], pso.own_bests[at]);
-      team.once([&] { pso.fitness.set(at, found); });
+      if (better(found, pso.fitness[pso.slot(trial)])) pso.remember(team, pso.slot(trial), found);
     }
   };
 

@@ -5,6 +5,7 @@
 #include <shoal/detail/kernel/draws.hpp>
 #include <shoal/detail/kernel/fitness.hpp>
 #include <shoal/detail/kernel/maths.hpp>
+#include <shoal/detail/kernel/team_hints.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
@@ -49,15 +50,27 @@ struct Manoeuvre {
   }
 };
 
-// `elapsed` is t / T, from 0. The four words give A, C, l and p.
+// `elapsed` is t / T, from 0. The four draws give A, C, l and p. The results are a Manoeuvre's members, the last 0
+// or 1.
+template <class V>
+SHOAL_INLINE Derived<V> manoeuvre_numbers(FourDraws<V> draws, RealOf<V> elapsed) {
+  const RealOf<V> a = 2 - 2 * elapsed;
+  const V one = splat<V>(1);
+  const V step = 2 * a * draws.u[0] - a;
+  const V turn = (-2 - elapsed) * draws.u[2] + one;
+  const V spiral = exp(turn) * cos_pi(turn + turn);
+  const auto spirals = draws.u[3] >= splat<V>(0.5);
+  return {spirals ? spiral : -step, spirals ? one : draws.u[1] + draws.u[1], spirals || abs(step) < one ? one : V{}};
+}
+
+template <class Real>
+SHOAL_INLINE Manoeuvre<Real> manoeuvre_of(Derived<Real> numbers) {
+  return {numbers.first, numbers.second, numbers.third > 0};
+}
+
 template <class Real>
 SHOAL_INLINE Manoeuvre<Real> draw_manoeuvre(Words draws, Real elapsed) {
-  const Real a = 2 - 2 * elapsed;
-  const Real step = 2 * a * uniform<Real>(draws[0]) - a;
-  const Real turn = (-2 - elapsed) * uniform<Real>(draws[2]) + 1;
-  const Real spiral = exp(turn) * cos_pi(2 * turn);
-  const bool spirals = uniform<Real>(draws[3]) >= Real(0.5);
-  return {spirals ? spiral : -step, spirals ? 1 : 2 * uniform<Real>(draws[1]), spirals || abs(step) < 1};
+  return manoeuvre_of(manoeuvre_numbers(four_draws<Real>(draws), elapsed));
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

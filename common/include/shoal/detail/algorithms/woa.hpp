@@ -167,7 +167,9 @@ struct Whales : Swarm<Real> {
 
     template <class Team>
     SHOAL_INLINE int propose(const Whales& pod, Team& team, Trial whale) const {
-      Manoeuvre<Real> move = draw_manoeuvre(team.words(pod.stream(whale.island, t, manoeuvre), whale.index), elapsed);
+      const auto numbers = [&](auto draws) { return manoeuvre_numbers(draws, elapsed); };
+      Manoeuvre<Real> move =
+          manoeuvre_of(derive<Real>(team, pod.stream(whale.island, t, manoeuvre), whale.index, numbers));
       const std::uint32_t other = team.words(pod.stream(whale.island, t, random_whale), whale.index)[0];
       Row<Real> centre = move.around_best ? pod.best[whale.island]
                                           : pod.position({whale.island, below(other, pod.live(whale.island))});

@@ -23,7 +23,20 @@ SHOAL_INLINE void rotate_block(Span<RealOf<V>> block, const V* in, int dim, V* o
   for (int row = 0; row < cec2022_block_rows; ++row) out[row] = sums[row];
 }
 
-// The sum over a component's groups. `shifted` is x less the component's shift.
+// The sum over a component's groups, of coordinates that have been rotated.
+template <class V>
+SHOAL_INLINE V cec2022_groups(SpanCursor<std::int32_t>& integers, SpanCursor<RealOf<V>>& reals, V* z) {
+  V sum{};
+  RotatedGroup<V> group{z, 0};
+  for (int remaining = integers.next(); remaining > 0; --remaining) {
+    const auto function = static_cast<BasicFunction>(integers.next());
+    group = {group.coordinates + group.size, integers.next()};
+    sum += basic_function(function, group, reals.next(group.size));
+  }
+  return sum;
+}
+
+// `shifted` is x less the component's shift.
 template <class V>
 SHOAL_INLINE V cec2022_component(SpanCursor<std::int32_t>& integers, SpanCursor<RealOf<V>>& reals, const V* shifted,
                                  int dim) {
@@ -36,14 +49,7 @@ SHOAL_INLINE V cec2022_component(SpanCursor<std::int32_t>& integers, SpanCursor<
     const RealOf<V> scale = reals.next();
     for (int j = 0; j < dim; ++j) z[j] = shifted[j] * scale;
   }
-  V sum{};
-  RotatedGroup<V> group{z, 0};
-  for (int remaining = integers.next(); remaining > 0; --remaining) {
-    const auto function = static_cast<BasicFunction>(integers.next());
-    group = {group.coordinates + group.size, integers.next()};
-    sum += basic_function(function, group, reals.next(group.size));
-  }
-  return sum;
+  return cec2022_groups(integers, reals, +z);
 }
 
 SHOAL_HOST_OR_DEVICE

@@ -23,6 +23,10 @@ struct RotatedGroup {
   SHOAL_INLINE V fold(int count, Operation combine, Term term) const {
     return fold_in_line<V>(count, combine, term);
   }
+  template <class Operation, class Term>
+  SHOAL_INLINE V fold_bundles(Operation combine, Term term) const {
+    return fold_bundles_across(*this, combine, term);
+  }
 
   SHOAL_INLINE const RotatedGroup& move_by(Real offset) const {
     for (int j = 0; j < size; ++j) coordinates[j] += offset;

@@ -43,6 +43,7 @@ SHOAL_INLINE TermShape term_shape(FunctionKind kind) {
 
 // A fold's part of a memo: the partial results, and then the terms of each in a row.
 SHOAL_INLINE int chain_length(int dim) { return (dim + fold_width - 1) / fold_width; }
+SHOAL_INLINE int chain_start(int dim, int l) { return fold_width + l * chain_length(dim); }
 SHOAL_INLINE int fold_cells(int dim) { return fold_width * (1 + chain_length(dim)); }
 
 // A trial's changes to a memo, which can be undone.
@@ -62,7 +63,7 @@ class Revision {
   SHOAL_INLINE Real fold(int count, Operation combine, Term term) {
     const int origin = folds_++ * fold_cells(dim_);
     for (int j = first_; j <= min(last_, count - 1); ++j) {
-      write(origin + fold_width + lane_of(j) * chain_length(dim_) + j / fold_width, term(j));
+      write(origin + chain_start(dim_, lane_of(j)) + j / fold_width, term(j));
     }
     return rejoin(origin, count, combine);
   }
@@ -79,7 +80,7 @@ class Revision {
 
   template <class Operation>
   SHOAL_INLINE Real chain(int origin, int count, int l, Operation combine) const {
-    Span<Real> terms = memo_.part(origin + fold_width + l * chain_length(dim_), chain_length(count - l));
+    Span<Real> terms = memo_.part(origin + chain_start(dim_, l), chain_length(count - l));
     Real result = Operation::identity;
     int k = 0;
     for (; k + 4 <= terms.size(); k += 4) {

@@ -61,14 +61,14 @@ SHOAL_INLINE V rastrigin_term(V x) {
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>
 SHOAL_INLINE V rastrigin(const Point& x) {
-  return x.fold(x.dim(), Add{}, [&](int j) { return rastrigin_term(x(j)); });
+  return fold_coordinates(x, Add{}, [](auto x_j) SHOAL_INLINE_LAMBDA { return rastrigin_term(x_j); });
 }
 
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>
 SHOAL_INLINE V ackley(const Point& x) {
   const V dim = splat<V>(x.dim());
-  const V waves = x.fold(x.dim(), Add{}, [&](int j) { return cos_pi(x(j) * splat<V>(2)); });
+  const V waves = fold_coordinates(x, Add{}, [](auto x_j) SHOAL_INLINE_LAMBDA { return cos_pi(x_j + x_j); });
   const V funnel = splat<V>(20) * exp(splat<V>(-0.2) * sqrt(sphere(x) / dim));
   // Each constant meets its own term, so that the optimum is exactly 0.
   return (splat<V>(20) - funnel) + (splat<V>(maths::euler) - exp(waves / dim));
@@ -91,7 +91,7 @@ SHOAL_INLINE V schwefel_term(V x) {
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>
 SHOAL_INLINE V schwefel_2_26(const Point& x) {
-  return x.fold(x.dim(), Add{}, [&](int j) { return schwefel_term(x(j)); });
+  return fold_coordinates(x, Add{}, [](auto x_j) SHOAL_INLINE_LAMBDA { return schwefel_term(x_j); });
 }
 
 template <class V>
@@ -156,13 +156,11 @@ SHOAL_INLINE V penalized(const Point& x, PenalizedShape<RealOf<V>> shape) {
   return shape.scale * (valley + end) + splat<V>(100) * walls;
 }
 
-// Whether every coordinate has the same term, with no constant of its own and no use of its index.
-SHOAL_INLINE bool treats_coordinates_alike(FunctionKind kind) {
-  return kind == FunctionKind::sphere || kind == FunctionKind::euclidean || kind == FunctionKind::hgbat ||
-         kind == FunctionKind::rosenbrock || kind == FunctionKind::rastrigin || kind == FunctionKind::ackley ||
-         kind == FunctionKind::schwefel_2_21 || kind == FunctionKind::schwefel_2_22 ||
-         kind == FunctionKind::schwefel_2_26 || kind == FunctionKind::step;
-}
+// Those in which every coordinate has the same term, with no constant of its own and no use of its index.
+inline constexpr FunctionKind uniform_kinds[] = {
+    FunctionKind::sphere,        FunctionKind::euclidean, FunctionKind::hgbat,         FunctionKind::rosenbrock,
+    FunctionKind::rastrigin,     FunctionKind::ackley,    FunctionKind::schwefel_2_21, FunctionKind::schwefel_2_22,
+    FunctionKind::schwefel_2_26, FunctionKind::step};
 
 SHOAL_HOST_OR_DEVICE
 template <class Point, class V = typename Point::Value>

@@ -70,7 +70,7 @@ struct Permutation {
     SHOAL_UNROLL
     for (const std::uint32_t key : keys.word) {
       x = ((x + static_cast<Word>(key)) * static_cast<Word>(0x9E3779B1U)) & static_cast<Word>(mask);
-      x ^= x >> shift;
+      x = x ^ (x >> shift);
     }
     return x;
   }

@@ -28,6 +28,53 @@ SHOAL_INLINE V nearest_integer(V x, V lowest, V highest) {
   return clamp(round_even(x), lowest, highest) + V{};  // adding zero turns -0 into 0
 }
 
+// The point to evaluate, for the candidate in this row.
+template <class Real, class Team>
+SHOAL_INLINE Row<Real> presented(const Swarm<Real>& swarm, Team& team, Part part, Trial trial,
+                                 const Matrix<Real>& candidates, int row) {
+  Row<Real> point = candidates[row];
+  if (!swarm.rounded.cells.empty()) {
+    row = swarm.batch_slot(trial);
+    Row<Real> rounded = swarm.rounded[row];
+    team.for_coordinates([&](int j) {
+      const auto x = team.load(point, j);
+      const auto whole =
+          nearest_integer(x, team.load(swarm.box[lowest_integer_row], j), team.load(swarm.box[highest_integer_row], j));
+      team.store(rounded, j, team.load(swarm.box[is_integer_row], j) != Real(0) ? whole : x);
+    });
+    point = rounded;
+  }
+  if (part == Part::propose) team.once([&] { swarm.pending.set(swarm.batch_slot(trial), row + 1); });
+  return point;
+}
+
+// A noisy function's draw is addressed by the number of the evaluation in its island.
+template <class Real>
+SHOAL_INLINE Real noise_of(const Swarm<Real>& swarm, Trial trial) {
+  if (!swarm.catalogue.noisy) return 0;
+  const std::int64_t number = swarm.islands[trial.island].evaluations + trial.order;
+  Stream stream = swarm.stream(trial.island, static_cast<int>(number >> 32), noise_purpose);
+  return uniform<Real>(block_of(stream, static_cast<std::uint32_t>(number))[0]);
+}
+
+// The outcome that the host has left for a Part::accept.
+template <class Real, class Team>
+SHOAL_INLINE Fitness collected(const Swarm<Real>& swarm, Team& team, Trial trial) {
+  team.once([&] { swarm.pending.set(swarm.batch_slot(trial), 0); });
+  return swarm.outcomes[swarm.batch_slot(trial)];
+}
+
+template <class Real>
+SHOAL_INLINE Fitness fitness_in(const Swarm<Real>& swarm, Fitness outcome) {
+  return fitness_of(outcome.value * swarm.sign, outcome.violation);
+}
+
+template <class Real>
+SHOAL_INLINE void note_seen(const Swarm<Real>& swarm, Trial trial, Fitness fitness) {
+  const std::int64_t place = swarm.islands[trial.island].evaluations + trial.order - swarm.seen_from[trial.island];
+  swarm.seen.set(place * swarm.island_count + trial.island, fitness);
+}
+
 template <class Phase>
 struct Evaluating {
   Phase phase;
@@ -59,40 +106,9 @@ struct Evaluating {
     return false;
   }
 
-  // The point to evaluate.
   template <class Search, class Team, class Real = typename Search::Real>
   SHOAL_INLINE Row<Real> propose(const Search& search, Team& team, Trial trial) const {
-    int row = phase.propose(search, team, trial);
-    Row<Real> point = search.candidates()[row];
-    if (!search.rounded.cells.empty()) {
-      row = search.batch_slot(trial);
-      Row<Real> rounded = search.rounded[row];
-      team.for_coordinates([&](int j) {
-        const auto x = team.load(point, j);
-        const auto whole = nearest_integer(x, team.load(search.box[lowest_integer_row], j),
-                                           team.load(search.box[highest_integer_row], j));
-        team.store(rounded, j, team.load(search.box[is_integer_row], j) != Real(0) ? whole : x);
-      });
-      point = rounded;
-    }
-    if (part == Part::propose) team.once([&] { search.pending.set(search.batch_slot(trial), row + 1); });
-    return point;
-  }
-
-  // A noisy function's draw is addressed by the number of the evaluation in its island.
-  template <class Search, class Real = typename Search::Real>
-  SHOAL_INLINE Real noise(const Search& search, Trial trial) const {
-    if (!search.catalogue.noisy) return 0;
-    const std::int64_t number = search.islands[trial.island].evaluations + trial.order;
-    Stream stream = search.Swarm<Real>::stream(trial.island, static_cast<int>(number >> 32), noise_purpose);
-    return uniform<Real>(block_of(stream, static_cast<std::uint32_t>(number))[0]);
-  }
-
-  // The outcome that the host has left for a Part::accept.
-  template <class Search, class Team>
-  SHOAL_INLINE Fitness collect(const Search& search, Team& team, Trial trial) const {
-    team.once([&] { search.pending.set(search.batch_slot(trial), 0); });
-    return search.outcomes[search.batch_slot(trial)];
+    return presented(search, team, part, trial, search.candidates(), phase.propose(search, team, trial));
   }
 
   template <class Search, class Team>
@@ -101,12 +117,8 @@ struct Evaluating {
       team.once([&] { search.outcomes.set(search.batch_slot(trial), outcome); });
       return;
     }
-    Fitness fitness = fitness_of(outcome.value * search.sign, outcome.violation);
-    if (!search.seen.empty()) {
-      const std::int64_t place =
-          search.islands[trial.island].evaluations + trial.order - search.seen_from[trial.island];
-      team.once([&] { search.seen.set(place * search.island_count + trial.island, fitness); });
-    }
+    Fitness fitness = fitness_in(search, outcome);
+    if (!search.seen.empty()) team.once([&] { note_seen(search, trial, fitness); });
     phase.accept(search, team, trial, fitness);
   }
 
@@ -116,8 +128,8 @@ struct Evaluating {
     for (Trial trial = first(search, member); trial.order >= 0; trial = after(search, trial)) {
       if (!admit(search, team, trial)) return;
       Fitness outcome = part == Part::accept
-                            ? collect(search, team, trial)
-                            : team.evaluate(search.catalogue, propose(search, team, trial), noise(search, trial));
+                            ? collected(search, team, trial)
+                            : team.evaluate(search.catalogue, propose(search, team, trial), noise_of(search, trial));
       conclude(search, team, trial, outcome);
     }
   }

@@ -4,7 +4,7 @@
 // results meet in a butterfly (l with l + 16, then l + 8, ...), which is what a warp does with shuffles.
 #pragma once
 
-#include <shoal/detail/kernel/lanes.hpp>
+#include <shoal/detail/kernel/bundle.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
@@ -89,5 +89,42 @@ SHOAL_INLINE V fold_alone(int count, Operation combine, Term term) {
   }
   return join_partials(+partial, combine);
 }
+
+// Combines term(x(j)) for every coordinate of a Point (functions/catalogue_data.hpp). It pays for a costly term, which
+// on a CPU is given a Bundle of coordinates.
+SHOAL_HOST_OR_DEVICE
+template <class Point, class Operation, class Term, class V = typename Point::Value>
+SHOAL_INLINE V fold_coordinates(const Point& x, Operation combine, Term term) {
+  if constexpr (lane_count<V> == 1) {
+    return x.fold(x.dim(), combine, [&](int j) { return term(x(j)); });
+  } else {
+    return x.fold_bundles(combine, term);
+  }
+}
+
+#if SHOAL_VECTOR_BYTES
+// That, for a Point with an individual in each lane.
+template <class Point, class Operation, class Term, class V = typename Point::Value>
+SHOAL_INLINE V fold_bundles_across(const Point& x, Operation combine, Term term) {
+  const int count = x.dim();
+  if (count < bundle_size) return fold_in_line<V>(count, combine, [&](int j) { return term(x(j)); });
+  V room[bundle_size + fold_width];
+  V* terms = room + bundle_size;  // a last, short bundle begins early, and makes some terms again
+  V partial[fold_width];
+  for (int first = 0;; first += fold_width) {
+    const int length = min(+fold_width, count - first);
+    for (int next = 0; next < length; next += bundle_size) {
+      const int l = min(next, length - bundle_size);
+      Bundle<V> made = term(bundled([&](int k) SHOAL_INLINE_LAMBDA { return x(first + l + k); }));
+      SHOAL_UNROLL
+      for (int k = 0; k < bundle_size; ++k) terms[l + k] = made.part[k];
+    }
+    if (count <= fold_width) return fold_in_line<V>(count, combine, [&](int l) { return terms[l]; });
+    for (int l = 0; l < length; ++l)
+      partial[l] = combine(first == 0 ? splat<V>(Operation::identity) : partial[l], terms[l]);
+    if (first + length == count) return join_partials(+partial, combine);
+  }
+}
+#endif
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

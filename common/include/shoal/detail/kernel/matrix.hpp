@@ -1,5 +1,6 @@
 #pragma once
 
+#include <shoal/detail/kernel/lanes.hpp>
 #include <shoal/detail/kernel/span.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
@@ -11,8 +12,11 @@ struct Row {
   std::int64_t first;
   std::int64_t step;
 
-  SHOAL_INLINE Real get(int j) const { return cells[first + j * step]; }
-  SHOAL_INLINE void set(int j, Real value) const { cells.set(first + j * step, value); }
+  SHOAL_INLINE Real get(int j) const { return cells[cell_of(j)]; }
+  SHOAL_INLINE void set(int j, Real value) const { cells.set(cell_of(j), value); }
+
+  // Vector code has only rows that lie in one piece.
+  SHOAL_INLINE std::int64_t cell_of(int j) const { return first + j * (SHOAL_VECTOR_BYTES != 0 ? 1 : step); }
 };
 
 // A point a row, in the layout that the back end chose.

@@ -5,6 +5,7 @@
 #include <shoal/detail/kernel/draws.hpp>
 #include <shoal/detail/kernel/fitness.hpp>
 #include <shoal/detail/kernel/matrix.hpp>
+#include <shoal/detail/kernel/team_hints.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 

@@ -26,6 +26,7 @@
 #endif
 
 #define SHOAL_INLINE SHOAL_HD inline __attribute__((always_inline))
+#define SHOAL_INLINE_LAMBDA __attribute__((always_inline))
 #define SHOAL_OUTLINE SHOAL_HD __attribute__((noinline))
 
 // Before a short loop of fixed length whose values should stay in registers. nvcc unrolls those by itself.

@@ -11,6 +11,7 @@
 //                                thread and needs no once)
 //   fold(count, operation, term) of plain numbers, in the one order; every thread gets the result
 //   evaluate(catalogue, row, noise)   {violation, value} of a row that the team has just written
+// team_hints.hpp adds what only a CPU gains from.
 #pragma once
 
 #include <shoal/detail/functions/catalogue.hpp>
@@ -81,14 +82,5 @@ class ThreadTeam {
  private:
   int dim_;
 };
-
-// Item number `item` of a flat launch over islands x width, for back ends that give each item a thread.
-template <class Search, class Rule>
-SHOAL_INLINE void run_item(const Search& search, const Rule& rule, Extent extent, int width, std::int64_t item) {
-  Member member{static_cast<int>(item / width), static_cast<int>(item % width)};
-  if (member.index >= count_of(search.islands[member.island], extent)) return;
-  ThreadTeam<typename Search::Real> team(search.dim);
-  rule(search, team, member);
-}
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -78,6 +78,16 @@ SHOAL_INLINE Integers load_widened(const std::uint32_t* words) {
 }
 #endif
 
+// Keeps the making of `x` at this place in the instruction stream. A processor looks only a few dozen instructions
+// ahead, so independent chains overlap only if they reach it interleaved, and compilers tend to sort them out again.
+template <class V>
+SHOAL_INLINE V in_turn(V x) {
+#ifndef SHOAL_SIMULATE_AVX512
+  asm volatile("" : "+v"(x));
+#endif
+  return x;
+}
+
 // Whether a comparison holds in any lane.
 template <class Mask>
   requires(sizeof(Mask) == SHOAL_VECTOR_BYTES)

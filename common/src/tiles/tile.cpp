@@ -1,0 +1,84 @@
+#include "tile.hpp"
+
+namespace shoal::detail::inline SHOAL_TARGET {
+namespace {
+
+// Whether the outcomes are their own fitness, as they nearly always are.
+SHOAL_INLINE bool are_finite(const Tile& tile) {
+  constexpr int width = lane_count<Lanes<double>>;
+  const double* numbers = &tile.outcomes[0].violation;
+  decltype(Lanes<double>{} < 0) unusual{};
+  int k = 0;
+  for (; k + width <= 2 * tile.count; k += width) unusual |= !is_finite(load_lanes<Lanes<double>>(numbers + k));
+  bool finite = !any(unusual);
+  for (k /= 2; k < tile.count; ++k) {
+    finite = finite && is_finite(tile.outcomes[k].violation) && is_finite(tile.outcomes[k].value);
+  }
+  return finite;
+}
+
+template <class Real>
+SHOAL_INLINE void find_rows(const Matrix<Real>& candidates, const Tile& tile, const Real** points) {
+#if SHOAL_VECTOR_BYTES
+  const Integers row_bytes = Integers{} + candidates.row_step * static_cast<long long>(sizeof(Real));
+  const auto first = static_cast<long long>(candidates.cells.address());
+  for (int k = 0, count = tile.count; k < count; k += elements_of<Integers>) {
+    const Integers addresses =
+        first + low_product(load_widened(reinterpret_cast<const std::uint32_t*>(tile.rows + k)), row_bytes);
+    __builtin_memcpy(static_cast<void*>(points + k), &addresses, sizeof addresses);
+  }
+#else
+  for (int k = 0; k < tile.count; ++k) points[k] = address_of(candidates[tile.rows[k]]);
+#endif
+}
+
+}  // namespace
+
+template <class Real>
+void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Part part, const TileScratch& scratch,
+                   Tile& tile) {
+  const int count = tile.count;
+  const Real* points[Tile::room];
+  Real noise[Tile::room];
+  if (part == Part::whole && swarm.rounded.cells.empty()) {
+    find_rows(candidates, tile, points);
+  } else {
+    TileTeam<Real> team(scratch, swarm.dim);
+    if (part == Part::accept) {
+      for (int k = 0; k < count; ++k) tile.outcomes[k] = collected(swarm, team, tile.trial(k));
+      return;
+    }
+    for (int k = 0; k < count; ++k) {
+      points[k] = address_of(presented(swarm, team, part, tile.trial(k), candidates, tile.rows[k]));
+    }
+  }
+  if (swarm.catalogue.noisy) {
+    for (int k = 0; k < count; ++k) noise[k] = noise_of(swarm, tile.trial(k));
+  }
+  for (int k = count; k % lane_count<Lanes<Real>> != 0; ++k) {
+    points[k] = points[count - 1];
+    noise[k] = 0;
+  }
+  evaluate_rows(swarm.catalogue, part == Part::whole ? swarm.host : HostCall{}, swarm.dim, points, noise, count,
+                scratch.columns<Lanes<Real>>(), tile.outcomes);
+}
+
+template <class Real>
+void record_outcomes(const Swarm<Real>& swarm, Part part, Tile& tile) {
+  if (part == Part::propose) {
+    for (int k = 0; k < tile.count; ++k) swarm.outcomes.set(swarm.batch_slot(tile.trial(k)), tile.outcomes[k]);
+    return;
+  }
+  if (swarm.sign != 1 || !are_finite(tile)) {
+    for (int k = 0; k < tile.count; ++k) tile.outcomes[k] = fitness_in(swarm, tile.outcomes[k]);
+  }
+  if (swarm.seen.empty()) return;
+  for (int k = 0; k < tile.count; ++k) note_seen(swarm, tile.trial(k), tile.outcomes[k]);
+}
+
+template void find_outcomes(const Swarm<double>&, const Matrix<double>&, Part, const TileScratch&, Tile&);
+template void find_outcomes(const Swarm<float>&, const Matrix<float>&, Part, const TileScratch&, Tile&);
+template void record_outcomes(const Swarm<double>&, Part, Tile&);
+template void record_outcomes(const Swarm<float>&, Part, Tile&);
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

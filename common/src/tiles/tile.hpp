@@ -1,0 +1,33 @@
+// Candidates that are proposed, evaluated and accepted together, while they are in cache.
+#pragma once
+
+#include <shoal/detail/kernel/evaluation.hpp>
+#include <shoal/detail/tiles.hpp>
+
+#include "tile_team.hpp"
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+struct Tile {
+  static constexpr int room = 4 * tile_items;
+
+  int island;
+  int count;
+  int indices[room];
+  int orders[room];
+  int rows[room];  // among the search's candidates; not set in a Part::accept
+  alignas(64) Fitness outcomes[room];
+
+  SHOAL_INLINE Trial trial(int k) const { return {{island, indices[k]}, orders[k]}; }
+};
+
+// The two steps between proposing and accepting, which are the same for every algorithm (kernel/evaluation.hpp).
+template <class Real>
+void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Part part, const TileScratch& scratch,
+                   Tile& tile);
+
+// Turns the outcomes into fitness or, in a Part::propose, leaves them for the host.
+template <class Real>
+void record_outcomes(const Swarm<Real>& swarm, Part part, Tile& tile);
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,0 +1,34 @@
+// Where an algorithm's steps on single numbers would outweigh its vector work, a CPU has its own form of them: a struct
+// derived from the algorithm's, with the same arrays and rules. The scalar path keeps the plain form, so that comparing
+// instruction sets checks these.
+#pragma once
+
+#include "tile_abc.hpp"
+#include "tile_lshade.hpp"
+#include "tile_pso.hpp"
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+template <class Search>
+SHOAL_INLINE Search tile_form(const Search& search) {
+  return search;
+}
+
+#if SHOAL_VECTOR_BYTES
+template <class Real>
+SHOAL_INLINE TileAbc<Real> tile_form(const Abc<Real>& search) {
+  return {search};
+}
+
+template <class Real>
+SHOAL_INLINE TileLshade<Real> tile_form(const Lshade<Real>& search) {
+  return {search};
+}
+
+template <class Real>
+SHOAL_INLINE TilePso<Real> tile_form(const Pso<Real>& search) {
+  return {search};
+}
+#endif
+
+}  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,0 +1,14 @@
+// ABC's revisions (functions/revision.hpp) for a tile of trials.
+#pragma once
+
+#include <shoal/detail/algorithms/abc.hpp>
+
+#include "tile.hpp"
+
+namespace shoal::detail::inline SHOAL_TARGET {
+
+// Finds the outcomes of trials that have been proposed, and leaves each memo true to the source that will be kept.
+template <class Real>
+void revise_tile(const Abc<Real>& hive, Tile& tile);
+
+}  // namespace shoal::detail::inline SHOAL_TARGET
