@@ -31,6 +31,7 @@ void add_run_benchmarks();
 void add_pagmo_benchmarks(const Workload& workload);
 void add_primitive_benchmarks();
 void add_stream_benchmarks();
+void add_limit_benchmarks();
 void add_command_benchmarks(const std::string& command);
 void add_evosax_benchmarks(const std::string& python);
 

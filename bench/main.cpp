@@ -92,6 +92,7 @@ int main(int argc, char** argv) {
   add_run_benchmarks();
   add_primitive_benchmarks();
   add_stream_benchmarks();
+  add_limit_benchmarks();
   if (!command.empty()) add_command_benchmarks(command);
   if (!python.empty()) add_evosax_benchmarks(python);
 

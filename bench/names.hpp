@@ -6,12 +6,15 @@ namespace shoal::bench {
 // Counters.
 inline constexpr const char* evaluation_rate = "evaluations_per_second";
 inline constexpr const char* byte_rate = "bytes_per_second";
+inline constexpr const char* item_rate = "items_per_second";
 inline constexpr const char* start_rate = "starts_per_second";
 inline constexpr const char* peak_bytes = "peak_bytes";
 inline constexpr const char* threads_used = "threads_used";
 
 // Benchmarks.
 inline constexpr const char* triad_name = "stream/triad";
+inline constexpr const char* vector_units_name = "limit/vector-units/avx2";
+inline constexpr const char* handover_name = "limit/handover/threads";
 inline constexpr const char* start_up_prefix = "process/start-up/";
 inline constexpr const char* memory_prefix = "process/memory/";
 

@@ -85,7 +85,7 @@ void time_run(benchmark::State& state, const Workload& workload, const Way& way,
   for ([[maybe_unused]] auto pass : state) {
     if (way.twice) {
       timed = run_twice_at_once(problem, options);
-    } else if (workload.group == Group::growth) {
+    } else if (workload.group == Group::growth || workload.group == Group::bandwidth) {
       timed = run_after_set_up(state, problem, options);
     } else {
       timed.result = minimize(problem, options);

@@ -161,6 +161,17 @@ void judge_backends(TargetSheet& sheet) {
               sheet.list("Start-up over `/bin/true`'s", starts), greatest, under(20));
 }
 
+void note_limits(TargetSheet& sheet) {
+  sheet.begin("Machine");
+  const auto note = [&](const std::string& what, const char* benchmark, const char* counter) {
+    sheet.judge(what, {TargetSheet::measure(benchmark, [&] { return sheet.counter(benchmark, counter) / 1e9; })},
+                Statistic::least, no_goal);
+  };
+  note("256-bit instructions that one core issues in a nanosecond", vector_units_name, item_rate);
+  note("The triad's bandwidth on one core, GB/s", triad_name, byte_rate);
+  note("Bandwidth from one core's cache to another's, GB/s", handover_name, byte_rate);
+}
+
 void judge_cuda_forms(TargetSheet& sheet) {
   sheet.begin("GPU");
   const auto judge = [&](const std::string& algorithm, const std::string& form) {
@@ -186,6 +197,7 @@ std::string target_tables(const Measurements& measurements) {
   judge_threads(sheet);
   judge_backends(sheet);
   judge_cuda_forms(sheet);
+  note_limits(sheet);
   return sheet.text();
 }
 

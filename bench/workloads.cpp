@@ -65,8 +65,8 @@ std::vector<Workload> make_workloads() {
 
   // A particle reads its position, velocity and own best, and writes the first two. A foraging protozoan reads itself
   // and at least a pair of neighbours, and writes a candidate; it keeps itself and the candidate.
-  table.push_back({"pso", "sphere", 1000, 10'000, 60, Group::bandwidth, 5, 3});
-  table.push_back({"apo", "sphere", 1000, 10'000, 60, Group::bandwidth, 4, 2});
+  table.push_back({"pso", "sphere", 1000, 10'000, 20, Group::bandwidth, 5, 3});
+  table.push_back({"apo", "sphere", 1000, 10'000, 20, Group::bandwidth, 4, 2});
   // An algorithm's first is the base for the others: 96 MB of state for PSO and 64 MB for APO.
   for (const char* algorithm : {"pso", "apo"}) {
     table.push_back({algorithm, "sphere", 1000, 4000, 5, Group::growth});

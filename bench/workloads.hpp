@@ -21,8 +21,8 @@ enum class Group {
   arithmetic,   // bound by arithmetic
   overhead,     // bound by overheads
   uneven,       // a user's slow objective, some of whose points cost far more than others
-  bandwidth,    // bound by memory
-  growth,       // beyond the caches, and then ten times larger; timed from the second iteration on
+  bandwidth,    // bound by memory; timed from the second iteration on, as the triad is without its set-up
+  growth,       // beyond the caches, and then ten times larger; timed likewise
 };
 
 struct Workload {

@@ -75,9 +75,9 @@ struct Grid {
 bool is_run(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && b.evaluations_per_second > 0; }
 bool moves_bytes(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && b.bytes_per_second > 0; }
 bool is_stream(const BenchmarkRecord& b) { return b.workload.starts_with("stream") && b.bytes_per_second > 0; }
-// The time of a run that measures memory says nothing.
+// The time of a run that measures memory says nothing, and nor does that of a probe of the machine.
 bool is_other(const BenchmarkRecord& b) {
-  return !is_run(b) && !is_stream(b) && !b.workload.starts_with("process/memory/");
+  return !is_run(b) && !is_stream(b) && !b.workload.starts_with("process/memory/") && !b.workload.starts_with("limit/");
 }
 
 // What seq gains on the peer with one algorithm.
