@@ -54,6 +54,7 @@ Problem drawn_problem(std::mt19937& random, int dim) {
     return builtin_problem(one_of(random, {"rastrigin", "step", "schwefel_2_22"}), {.dim = dim, .shift = 2});
   // Not a number in part of the box, and with a constraint that another part breaks.
   Problem problem = formula_problem("sum(sqrt(x[i]+0.9))", Bounds::cube(dim, -1, 1));
+  problem.bounds.upper.back() = one_of(random, {1.0, 0.75});
   if (kind == 4) add_constraint(problem, "x[0]>=0.5");
   return problem;
 }

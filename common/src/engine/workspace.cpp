@@ -105,9 +105,12 @@ void Workspace::copy_rows(const Array& matrix, std::span<const int> rows, std::s
   Bytes buffer;
   const std::byte* cells = view(stretch(matrix, lowest, highest - lowest + 1), buffer);
   const auto widen = matrix.element_bytes == sizeof(double) ? widen_row<double> : widen_row<float>;
-  for (std::size_t k = 0; k < rows.size(); ++k) {
+  const bool dense = matrix.layout.column_step == 1 && matrix.layout.row_step == static_cast<std::int64_t>(dim_);
+  for (std::size_t k = 0, end = 0; k < rows.size(); k = end) {
+    end = k + 1;
+    while (dense && end < rows.size() && rows[end] == rows[end - 1] + 1) ++end;  // rows that adjoin go as one
     widen(&coordinates[k * dim_], cells + (rows[k] - lowest) * matrix.layout.row_step * matrix.element_bytes,
-          matrix.layout.column_step, dim_);
+          matrix.layout.column_step, (end - k) * dim_);
   }
 }
 

@@ -40,14 +40,18 @@ void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Par
   const int count = tile.count;
   const Real* points[Tile::room];
   Real noise[Tile::room];
-  if (part == Part::whole && swarm.rounded.cells.empty()) {
+  TileTeam<Real> team(scratch, swarm.dim);
+  if (part == Part::accept) {
+    for (int k = 0; k < count; ++k) tile.outcomes[k] = collected(swarm, team, tile.trial(k));
+    return;
+  }
+  if (swarm.rounded.cells.empty()) {
     find_rows(candidates, tile, points);
-  } else {
-    TileTeam<Real> team(scratch, swarm.dim);
-    if (part == Part::accept) {
-      for (int k = 0; k < count; ++k) tile.outcomes[k] = collected(swarm, team, tile.trial(k));
-      return;
+    if (part == Part::propose) {
+      int* pending = swarm.pending.data() + swarm.batch_slot({tile.island, 0});
+      for (int k = 0; k < count; ++k) pending[tile.indices[k]] = tile.rows[k] + 1;
     }
+  } else {
     for (int k = 0; k < count; ++k) {
       points[k] = address_of(presented(swarm, team, part, tile.trial(k), candidates, tile.rows[k]));
     }

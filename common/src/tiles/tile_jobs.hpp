@@ -44,13 +44,14 @@ template <class Search, class Rule>
 
 // As many rows as stay in the first cache between proposing and evaluating.
 template <class Phase, class Real>
-SHOAL_INLINE int tile_room(int dim) {
+SHOAL_INLINE int tile_room(int dim, Part part) {
   if constexpr (requires { Phase::room; }) {
     return Phase::room;
   } else {
     const int row_bytes = dim * static_cast<int>(sizeof(Real));
-    if (row_bytes > 512) return lane_count<Lanes<Real>>;
-    return row_bytes > 64 ? 2 * tile_items : Tile::room;
+    if (part != Part::whole) return Tile::room;  // the objective comes later, whatever the tile
+    constexpr int lanes = lane_count<Lanes<Real>>;
+    return clamp(8192 / row_bytes / lanes * lanes, +lanes, +Tile::room);
   }
 }
 
@@ -63,7 +64,7 @@ template <class Search, class Phase>
   const Phase& phase = work.phase;
   TileTeam<Real> team(TileScratch(memory, search.dim), search.dim);
   const TileScratch scratch(memory, search.dim);
-  const int room = tile_room<Phase, Real>(search.dim);
+  const int room = tile_room<Phase, Real>(search.dim, work.part);
   Tile tile;
 
   for_runs(search.islands, job, first, last, [&](int island, int from, int to) {

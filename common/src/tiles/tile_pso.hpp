@@ -1,4 +1,4 @@
-// PSO on a CPU (tile_forms.hpp): with few dimensions, several particles share a vector.
+// PSO on a CPU (tile_forms.hpp): with few dimensions several particles share a vector, and a cube is held in registers.
 #pragma once
 
 #include <shoal/detail/algorithms/pso.hpp>
@@ -9,28 +9,6 @@
 #if SHOAL_VECTOR_BYTES
 
 namespace shoal::detail::inline SHOAL_TARGET {
-
-// A team that asks early for what follows in three rows, which no cache holds.
-template <class Real>
-struct StreamingTeam {
-  using Value = Lanes<Real>;
-  static constexpr int distance = 512 / sizeof(Real);
-
-  TileTeam<Real>& team;
-  const Real* rows[3];
-
-  template <class Function>
-  [[gnu::flatten]] SHOAL_INLINE void for_coordinates(Function function) const {
-    team.for_coordinates([&](int j) {
-      SHOAL_UNROLL
-      for (const Real* row : rows) __builtin_prefetch(row + j + distance);
-      function(j);
-    });
-  }
-  SHOAL_INLINE Value load(const Row<Real>& row, int j) const { return team.load(row, j); }
-  SHOAL_INLINE void store(const Row<Real>& row, int j, Value value) const { team.store(row, j, value); }
-  SHOAL_INLINE auto uniforms(const Stream& stream, int i) const { return team.uniforms(stream, i); }
-};
 
 template <class Real>
 struct TilePso : Pso<Real> {
@@ -74,7 +52,46 @@ struct TilePso : Pso<Real> {
     return count;
   }
 
+  SHOAL_INLINE bool flies_freely_in_a_cube() const {
+    const Real* lower = address_of(this->lower());
+    const Real* upper = address_of(this->upper());
+    const std::size_t bytes = (this->dim - 1) * sizeof(Real);
+    return this->flight.speed_limit == 0 && __builtin_memcmp(lower, lower + 1, bytes) == 0 &&
+           __builtin_memcmp(upper, upper + 1, bytes) == 0;
+  }
+
+  // Particles::fly for that case. A swarm that no cache holds also asks early for what follows in its rows.
+  template <bool streams>
+  SHOAL_INLINE void fly_in_cube(Team& team, Member particle, int t) const {
+    constexpr int distance = 512 / sizeof(Real);
+    const int at = this->slot(particle);
+    Real* x = address_of(this->positions[at]);
+    Real* v = address_of(this->velocities[at]);
+    const Real* p = address_of(this->own_bests[at]);
+    const Real* g = address_of(this->best[particle.island]);
+    auto u_own = team.uniforms(this->stream(particle.island, t, this->own_pull), particle.index);
+    auto u_swarm = team.uniforms(this->stream(particle.island, t, this->swarm_pull), particle.index);
+    const V lower = splat<V>(this->lower().get(0));
+    const V upper = splat<V>(this->upper().get(0));
+    Flight<Real> rule{this->flight.inertia, this->flight.own_pull, this->flight.swarm_pull, 0};
+    team.for_coordinates([&](int j) SHOAL_INLINE_LAMBDA {
+      if constexpr (streams) {
+        __builtin_prefetch(x + j + distance);
+        __builtin_prefetch(v + j + distance);
+        __builtin_prefetch(p + j + distance);
+      }
+      Motion<V> now{load_lanes<V>(x + j), load_lanes<V>(v + j)};
+      const V velocity = rule.velocity(now, load_lanes<V>(p + j), load_lanes<V>(g + j), scaled(u_own, rule.own_pull, j),
+                                       scaled(u_swarm, rule.swarm_pull, j));
+      Motion<V> next = rule.advance(now.position, velocity, lower, upper);
+      store_lanes(x + j, next.position);
+      store_lanes(v + j, next.velocity);
+    });
+  }
+
   struct Move : Pso<Real>::Move {
+    bool in_cube;
+
     SHOAL_INLINE void propose_all(const TilePso& pso, Team& team, Tile& tile) const {
       const Member first{tile.island, tile.indices[0]};
       const int count = tile.count;
@@ -83,13 +100,12 @@ struct TilePso : Pso<Real> {
       if constexpr (width > 4) {
         if (draw_width(pso.dim) == 4) moved = pso.template fly_packed<4>(team, first, count, this->t);
       }
-      if (pso.dim * sizeof(Real) * pso.capacity > cached_bytes) {
-        for (; moved < count; ++moved) {
-          const int at = pso.slot(first) + moved;
-          StreamingTeam<Real> streaming{
-              team, {address_of(pso.positions[at]), address_of(pso.velocities[at]), address_of(pso.own_bests[at])}};
-          pso.fly(streaming, {first.island, first.index + moved}, this->t);
-        }
+      if (in_cube && pso.dim * sizeof(Real) * pso.capacity > cached_bytes) {
+        for (; moved < count; ++moved)
+          pso.template fly_in_cube<true>(team, {first.island, first.index + moved}, this->t);
+      } else if (in_cube) {
+        for (; moved < count; ++moved)
+          pso.template fly_in_cube<false>(team, {first.island, first.index + moved}, this->t);
       }
       for (; moved < count; ++moved) pso.fly(team, {first.island, first.index + moved}, this->t);
       for (int done = 0; done < count; done += tile_items) {
@@ -113,7 +129,7 @@ struct TilePso : Pso<Real> {
 
   template <class Steps>
   void generation(Steps& steps, int t) const {
-    steps.evaluate(each_live(), Move{{{}, t}});
+    steps.evaluate(each_live(), Move{{{}, t}, flies_freely_in_a_cube()});
     steps.settle_and_close(each_live());
   }
 };
