@@ -27,12 +27,13 @@ void require(bool holds, const char* expectation);
 // A counter of `amount` in each pass of the timed loop, shown per second.
 benchmark::Counter per_second(double amount);
 
-void add_run_benchmarks();
+void add_run_benchmarks(const Workload& workload);
 void add_pagmo_benchmarks(const Workload& workload);
 void add_primitive_benchmarks();
 void add_stream_benchmarks();
 void add_limit_benchmarks();
-void add_command_benchmarks(const std::string& command);
-void add_evosax_benchmarks(const std::string& python);
+void add_start_up_benchmarks(const std::string& command);
+void add_memory_benchmarks(const std::string& command);
+void add_evosax_benchmark(const std::string& python, const Workload& workload);  // if it is one of its cases
 
 }  // namespace shoal::bench

@@ -1,6 +1,8 @@
+#include <charconv>
 #include <cstdio>
 #include <fstream>
 #include <iostream>
+#include <set>
 
 #include <shoal/listing.hpp>
 
@@ -13,9 +15,10 @@ namespace {
 
 void print_help() {
   std::puts(
-      "shoal_bench [--command=PROGRAM] [--evosax=PYTHON] [--targets=FILE] [Google Benchmark's flags]\n"
+      "shoal_bench [--command=PROGRAM] [--evosax=PYTHON] [--rounds=N] [--targets=FILE] [Google Benchmark's flags]\n"
       "  --command  the shoal command, to measure its start-up and peak memory\n"
       "  --evosax   a Python that has bench/peers/requirements.txt installed\n"
+      "  --rounds   how often to go through the benchmarks, with the sides of each ratio next to each other\n"
       "  --targets  where to write the table of speed targets, as Markdown\n"
       "scripts/speed gives these, and prints the table.\n");
   benchmark::PrintDefaultHelp();
@@ -44,18 +47,24 @@ class KeepingReporter : public benchmark::BenchmarkReporter {
   bool ReportContext(const Context& context) override { return display_->ReportContext(context); }
   void Finalize() override { display_->Finalize(); }
 
-  // Of repetitions, the median counts; it is reported after them.
+  // Each repetition counts as a round, or else their median, if only aggregates are shown.
   void ReportRuns(const std::vector<Run>& runs) override {
     display_->ReportRuns(runs);
     for (const Run& run : runs) {
-      if (run.run_type != Run::RT_Iteration && run.aggregate_name != "median") continue;
-      for (const auto& [name, counter] : run.counters) kept_.counters[run.run_name.function_name][name] = counter.value;
+      const std::string& benchmark = run.run_name.function_name;
+      if (run.run_type == Run::RT_Iteration) {
+        itemised_.insert(benchmark);
+      } else if (run.aggregate_name != "median" || itemised_.contains(benchmark)) {
+        continue;
+      }
+      for (const auto& [name, counter] : run.counters) kept_.counters[benchmark][name].push_back(counter.value);
     }
   }
 
  private:
   benchmark::BenchmarkReporter* display_ = benchmark::CreateDefaultDisplayReporter();  // lives as long as the program
   Measurements& kept_;
+  std::set<std::string> itemised_;
 };
 
 std::map<std::string, std::string> absences(bool has_command, bool has_evosax) {
@@ -72,6 +81,40 @@ std::map<std::string, std::string> absences(bool has_command, bool has_evosax) {
   return why;
 }
 
+constexpr int most_rounds = 1000;
+
+// 0 for anything else than a count of rounds.
+int rounds_in(const std::string& text) {
+  int rounds = 0;
+  const char* end = text.data() + text.size();
+  return std::from_chars(text.data(), end, rounds).ptr == end && rounds >= 1 && rounds <= most_rounds ? rounds : 0;
+}
+
+// Short workloads are the most exposed to noise, and cost little to repeat.
+int turns_in_a_round(Group group) {
+  if (group == Group::overhead) return 5;
+  const bool is_short =
+      group == Group::arithmetic || group == Group::islands || group == Group::one_island || group == Group::rotated;
+  return is_short ? 3 : 1;
+}
+
+// A shared machine changes its speed every second or so, which both sides of a ratio should meet alike.
+void add_benchmarks(int rounds, const std::string& command, const std::string& python) {
+  constexpr int rounds_with_evosax = 3;  // importing and compiling take seconds
+  for (int round = 0; round < rounds; ++round) {
+    for (const Workload& workload : workloads()) {
+      if (!python.empty() && round < rounds_with_evosax) add_evosax_benchmark(python, workload);
+      for (int turn = 0; turn < (rounds > 1 ? turns_in_a_round(workload.group) : 1); ++turn)
+        add_run_benchmarks(workload);
+      if (workload.name() == workloads(Group::bandwidth).front().name()) add_stream_benchmarks();
+    }
+    add_limit_benchmarks();
+    if (!command.empty()) add_start_up_benchmarks(command);
+  }
+  if (!command.empty()) add_memory_benchmarks(command);
+  add_primitive_benchmarks();
+}
+
 }  // namespace
 }  // namespace shoal::bench
 
@@ -80,8 +123,14 @@ int main(int argc, char** argv) {
   const std::string command = take_flag(argc, argv, "--command=");
   const std::string python = take_flag(argc, argv, "--evosax=");
   const std::string targets = take_flag(argc, argv, "--targets=");
+  const std::string rounds_text = take_flag(argc, argv, "--rounds=");
   benchmark::Initialize(&argc, argv, print_help);
   if (benchmark::ReportUnrecognizedArguments(argc, argv)) return 2;
+  const int rounds = rounds_text.empty() ? 1 : rounds_in(rounds_text);
+  if (rounds == 0) {
+    std::cerr << "--rounds=" << rounds_text << " is not allowed: it must be from 1 to " << most_rounds << '\n';
+    return 2;
+  }
   if (!targets.empty() && !std::ofstream(targets, std::ios::app)) {
     std::cerr << "cannot write " << targets << '\n';
     return 2;
@@ -89,12 +138,7 @@ int main(int argc, char** argv) {
   benchmark::AddCustomContext("shoal", shoal::version());
   benchmark::AddCustomContext("instruction_set", shoal::instruction_sets().back());
 
-  add_run_benchmarks();
-  add_primitive_benchmarks();
-  add_stream_benchmarks();
-  add_limit_benchmarks();
-  if (!command.empty()) add_command_benchmarks(command);
-  if (!python.empty()) add_evosax_benchmarks(python);
+  add_benchmarks(rounds, command, python);
 
   Measurements measurements{.counters = {}, .failures = {}, .absences = absences(!command.empty(), !python.empty())};
   KeepingReporter reporter(measurements);

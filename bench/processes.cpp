@@ -127,7 +127,7 @@ void time_evosax(benchmark::State& state, const std::string& python, const Workl
 
 }  // namespace
 
-void add_command_benchmarks(const std::string& command) {
+void add_start_up_benchmarks(const std::string& command) {
   add_benchmark(start_up_prefix + std::string("true"),
                 [](benchmark::State& state) { time_start_up(state, {empty_program}); });
   const Workload least{"pso", "sphere", 2, 10, 1};
@@ -136,6 +136,9 @@ void add_command_benchmarks(const std::string& command) {
     add_benchmark(start_up_prefix + name, [words = run_command(command, least, place), check = command_check(least)](
                                               benchmark::State& state) { check(time_start_up(state, words)); });
   }
+}
+
+void add_memory_benchmarks(const std::string& command) {
   for (Workload workload : workloads(Group::bandwidth)) {
     workload.iterations = 5;  // enough to touch all that a longer run does
     add_benchmark(memory_prefix + workload.label() + "/seq",
@@ -146,15 +149,14 @@ void add_command_benchmarks(const std::string& command) {
   }
 }
 
-// Importing and compiling take seconds, so the script runs once a case and takes a median itself.
-void add_evosax_benchmarks(const std::string& python) {
-  for (const Workload& workload : workloads(Group::peers, {"pso"})) {
-    add_benchmark(
-        workload.name() + "/evosax", [=](benchmark::State& state) { time_evosax(state, python, workload); },
-        Clock::manual)
-        ->Iterations(1)
-        ->Repetitions(1);
-  }
+// Importing and compiling take seconds, so the script runs once a benchmark and takes a median itself.
+void add_evosax_benchmark(const std::string& python, const Workload& workload) {
+  if (workload.group != Group::peers || workload.algorithm != "pso") return;
+  add_benchmark(
+      workload.name() + "/evosax", [=](benchmark::State& state) { time_evosax(state, python, workload); },
+      Clock::manual)
+      ->Iterations(1)
+      ->Repetitions(1);
 }
 
 }  // namespace shoal::bench

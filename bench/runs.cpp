@@ -1,6 +1,5 @@
 // Whole runs, allocation and the initial population included, except where a workload says otherwise.
 #include <future>
-#include <memory>
 #include <optional>
 
 #include <shoal/detail/cuda_form.hpp>
@@ -119,20 +118,19 @@ void time_run(benchmark::State& state, const Workload& workload, const Way& way,
 
 }  // namespace
 
-void add_run_benchmarks() {
-  for (const Workload& workload : workloads()) {
-    const auto references = std::make_shared<References>();
-    for (const Way& way : ways_to_run(workload)) {
-      add_benchmark(workload.name() + "/" + way.name, [&workload, way, references](benchmark::State& state) {
-        time_run(state, workload, way, *references);
-      });
-    }
-  }
+void add_run_benchmarks(const Workload& workload) {
+  static std::map<std::string, References> by_workload;
+  References& references = by_workload[workload.name()];
 #ifdef SHOAL_HAS_PAGMO
   for (const Group group : {Group::peers, Group::incremental, Group::rotated, Group::small_dim}) {
-    for (const Workload& workload : workloads(group)) add_pagmo_benchmarks(workload);
+    if (workload.group == group) add_pagmo_benchmarks(workload);
   }
 #endif
+  for (const Way& way : ways_to_run(workload)) {
+    add_benchmark(workload.name() + "/" + way.name, [&workload, way, &references](benchmark::State& state) {
+      time_run(state, workload, way, references);
+    });
+  }
 }
 
 }  // namespace shoal::bench

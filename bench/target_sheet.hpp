@@ -5,6 +5,7 @@
 #include <cmath>
 #include <functional>
 #include <iomanip>
+#include <limits>
 #include <sstream>
 #include <stdexcept>
 #include <vector>
@@ -71,13 +72,15 @@ class TargetSheet {
  public:
   explicit TargetSheet(const Measurements& measurements) : measurements_(measurements) {}
 
-  // Throws NotMeasured.
+  // In the round that is being measured. Throws NotMeasured.
   double counter(const std::string& benchmark, const char* name) const {
     if (measurements_.failures.contains(benchmark)) {
       throw NotMeasured(benchmark + " failed: " + measurements_.failures.at(benchmark));
     }
     if (ran(benchmark) && measurements_.counters.at(benchmark).contains(name)) {
-      return measurements_.counters.at(benchmark).at(name);
+      const std::vector<double>& rounds = measurements_.counters.at(benchmark).at(name);
+      rounds_ = std::min(rounds_, rounds.size());
+      return rounds.at(round_);
     }
     for (const auto& [part, why] : measurements_.absences) {
       if (benchmark.find(part) != std::string::npos) throw NotMeasured(why);
@@ -91,9 +94,14 @@ class TargetSheet {
 
   void begin(std::string topic) { topic_ = std::move(topic); }
 
-  static Case measure(std::string label, const std::function<double()>& ratio) {
+  // The median over the rounds that all the ratio's benchmarks have.
+  Case measure(std::string label, const std::function<double()>& ratio) const {
     try {
-      return {label, ratio()};
+      std::vector<double> ratios;
+      rounds_ = std::numeric_limits<std::size_t>::max();
+      for (round_ = 0; round_ < rounds_; ++round_) ratios.push_back(ratio());
+      std::ranges::sort(ratios);
+      return {label, (ratios[(ratios.size() - 1) / 2] + ratios[ratios.size() / 2]) / 2};
     } catch (const NotMeasured& error) {
       return {std::move(label), 0, error.what()};
     }
@@ -147,6 +155,8 @@ class TargetSheet {
 
  private:
   const Measurements& measurements_;
+  mutable std::size_t round_ = 0;
+  mutable std::size_t rounds_ = 0;
   std::string topic_;
   std::ostringstream rows_;
   std::ostringstream cases_;

@@ -116,9 +116,9 @@ void judge_threads(TargetSheet& sheet) {
 // The back end's time over that of seq or openmp on as many threads as it really used.
 Case over_native(const TargetSheet& sheet, const Workload& workload, const std::string& way) {
   std::string label = workload.label();
-  Case measured = TargetSheet::measure("", [&] {
+  Case measured = sheet.measure("", [&] {
     const double threads = sheet.counter(workload.name() + "/" + way, threads_used);
-    label += " threads:" + std::to_string(std::lround(threads));
+    label = workload.label() + " threads:" + std::to_string(std::lround(threads));
     for (const char* native : {"seq", "openmp", "openmp:2"}) {
       const std::string name = workload.name() + "/" + native;
       if (sheet.ran(name) && sheet.counter(name, threads_used) == threads) {
@@ -153,7 +153,7 @@ void judge_backends(TargetSheet& sheet) {
   for (const auto& [name, place] : implementations()) {
     if (place.device != Device::cpu) continue;
     const std::string benchmark = start_up_prefix + name;
-    starts.push_back(TargetSheet::measure(name, [&] {
+    starts.push_back(sheet.measure(name, [&] {
       return sheet.counter(start_up_prefix + std::string("true"), start_rate) / sheet.counter(benchmark, start_rate);
     }));
   }
@@ -164,7 +164,7 @@ void judge_backends(TargetSheet& sheet) {
 void note_limits(TargetSheet& sheet) {
   sheet.begin("Machine");
   const auto note = [&](const std::string& what, const char* benchmark, const char* counter) {
-    sheet.judge(what, {TargetSheet::measure(benchmark, [&] { return sheet.counter(benchmark, counter) / 1e9; })},
+    sheet.judge(what, {sheet.measure(benchmark, [&] { return sheet.counter(benchmark, counter) / 1e9; })},
                 Statistic::least, no_goal);
   };
   note("256-bit instructions that one core issues in a nanosecond", vector_units_name, item_rate);

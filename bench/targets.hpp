@@ -3,17 +3,19 @@
 
 #include <map>
 #include <string>
+#include <vector>
 
 namespace shoal::bench {
 
 struct Measurements {
-  std::map<std::string, std::map<std::string, double>> counters;  // by benchmark, and then by counter
-  std::map<std::string, std::string> failures;                    // the cause, by benchmark
+  // By benchmark, by counter, and then by round.
+  std::map<std::string, std::map<std::string, std::vector<double>>> counters;
+  std::map<std::string, std::string> failures;  // the cause, by benchmark
   std::map<std::string, std::string> absences;  // why benchmarks did not run, by a part of their names
 };
 
 // Markdown: a table with a row for each target, and then the ratio of each case. A target is judged only if all its
-// cases were measured.
+// cases were measured. A ratio is taken within each round, and the median of those counts.
 std::string target_tables(const Measurements& measurements);
 
 }  // namespace shoal::bench

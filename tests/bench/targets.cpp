@@ -12,7 +12,7 @@ namespace {
 using namespace shoal::bench;
 
 void set_rate(Measurements& made, const Workload& workload, const std::string& way, double rate, int threads = 1) {
-  made.counters[workload.name() + "/" + way] = {{evaluation_rate, rate}, {threads_used, threads}};
+  made.counters[workload.name() + "/" + way] = {{evaluation_rate, {rate}}, {threads_used, {1.0 * threads}}};
 }
 
 // The cells after `what` in the first row that has it.
@@ -47,6 +47,14 @@ TEST_CASE("the headline compares with pagmo's faster form, and leaves incrementa
   CHECK(verdict(made, "only changed terms") == "| at least 200 | 199.0 | **not met** |");
 }
 
+TEST_CASE("a ratio is the median of those within the rounds that both sides have") {
+  Measurements made;
+  const std::string name = workloads(Group::incremental)[0].name();
+  made.counters[name + "/seq"][evaluation_rate] = {300, 600, 100, 1};
+  made.counters[name + "/pagmo"][evaluation_rate] = {1, 2, 2};
+  CHECK(verdict(made, "only changed terms") == "| at least 200 | 300.0 | met |");
+}
+
 TEST_CASE("a target with a case that is missing or failed is not judged") {
   Measurements made = against_pagmo();
   const std::string name = "run/abc/rastrigin/d:30/n:60/seq";
@@ -76,8 +84,8 @@ TEST_CASE("a back end is compared on as many threads as it used") {
 
 TEST_CASE("large swarms are judged by their state, and by the cost of a coordinate") {
   Measurements made;
-  made.counters["process/memory/pso/sphere/d:1000/n:10000/seq"][peak_bytes] = 169e6;
-  made.counters["process/memory/apo/sphere/d:1000/n:10000/seq"][peak_bytes] = 484e6;
+  made.counters["process/memory/pso/sphere/d:1000/n:10000/seq"][peak_bytes] = {169e6};
+  made.counters["process/memory/apo/sphere/d:1000/n:10000/seq"][peak_bytes] = {484e6};
   for (const Workload& workload : workloads(Group::growth)) {
     set_rate(made, workload, "seq", workload.dim == 10'000 ? 10 : 140);
   }
