@@ -104,6 +104,15 @@ TEST_CASE("threads agree that a part has closed the island") {
   }
 }
 
+TEST_CASE("a small hive that revises long rows stays on one thread") {
+  for (Place place : places_on(Device::cpu)) {
+    place.threads = 0;
+    INFO(name_of(place));
+    const Options options{.algorithm = "abc", .population = 32, .stop = {.iterations = 1}, .place = place};
+    CHECK(minimize(builtin_problem("rastrigin", {.dim = 1024}), options).threads == 1);
+  }
+}
+
 TEST_CASE("ranking parts keys that differ only in their last bits") {
   const int count = GENERATE(5, 64, 511, 512);
   const int infeasible_in_ten = GENERATE(0, 3, 10);

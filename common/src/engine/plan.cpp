@@ -181,7 +181,19 @@ Plan make_plan(const Problem& problem, const Options& options) {
   return plan;
 }
 
-Workload workload_of(const Problem& problem, const Plan& plan) {
+// What a CPU's threads can share of a coordinate's usual cost. A trial of ABC moves one coordinate, and may redo only
+// its terms. L-SHADE's population is on average half its first.
+static double shared_cost(const Plan& plan, double usual) {
+  if (plan.algorithm.description.name == nullptr) return usual;  // a probe runs no algorithm
+  const std::string_view algorithm = plan.algorithm.description.name;
+  if (algorithm == "lshade") return usual / 2;
+  if (algorithm != "abc") return usual;
+  constexpr double revision = 25;
+  const bool revises = plan.revisable_terms.folds > 0 && plan.parameters.at("incremental").text == "on";
+  return revises ? revision / plan.dim : usual / 3;
+}
+
+Workload workload_of(const Problem& problem, const Plan& plan, Device device) {
   Workload workload{plan.dim, plan.precision, plan.own.count, plan.capacity};
   workload.host_objective = problem.objective.point || !problem.constraints.empty();
   workload.cost = 1.5;
@@ -190,6 +202,7 @@ Workload workload_of(const Problem& problem, const Plan& plan) {
     const auto constants = static_cast<double>(entry->reals.size() + entry->constraint_code.size());
     workload.cost += 0.5 * constants / plan.dim + (entry->integers.empty() ? 0 : 4);
   }
+  if (device == Device::cpu) workload.cost = shared_cost(plan, workload.cost);
   return workload;
 }
 

@@ -67,6 +67,6 @@ struct Plan {
 // Throws InvalidInput.
 Plan make_plan(const Problem& problem, const Options& options);
 
-Workload workload_of(const Problem& problem, const Plan& plan);
+Workload workload_of(const Problem& problem, const Plan& plan, Device device);
 
 }  // namespace shoal::detail

@@ -40,7 +40,7 @@ Player::Player(const Problem& problem, const Plan& plan, const Place& place, boo
   const ChosenBackend chosen = choose_backend(place, runs_only_on_host(problem));
   device_ = chosen.device;
   evaluator_ = evaluator_for(problem, place, device_);
-  Workload workload = workload_of(problem, plan);
+  Workload workload = workload_of(problem, plan, device_);
   const HostCall host = evaluator_ == Evaluator::kernels ? objective_.in_place() : HostCall{};
   workload.host_objective = host.amend != nullptr;
   backend_ = chosen.entry.open(place, workload);
