@@ -41,15 +41,6 @@ SHOAL_INLINE V lane_numbers() {
   return lanes_from<V>([](int k) { return k; });
 }
 
-template <class V>
-SHOAL_INLINE auto lane(V value, [[maybe_unused]] int k) {
-  if constexpr (std::is_arithmetic_v<V>) {
-    return value;
-  } else {
-    return value[k];
-  }
-}
-
 #if SHOAL_VECTOR_BYTES
 
 // The vector of `count` lanes whose lane k is lane source(k) of a and b, laid end to end.
