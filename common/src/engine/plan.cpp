@@ -196,6 +196,7 @@ static double shared_cost(const Plan& plan, double usual) {
 Workload workload_of(const Problem& problem, const Plan& plan, Device device) {
   Workload workload{plan.dim, plan.precision, plan.own.count, plan.capacity};
   workload.host_objective = problem.objective.point || !problem.constraints.empty();
+  workload.packs_short_rows = plan.algorithm.description.packs_short_rows;
   workload.cost = 1.5;
   if (const auto& entry = problem.objective.catalogue) {
     // Matrices, training rows and formulas are read about once an evaluation, or for a formula once a coordinate.

@@ -1,8 +1,8 @@
 # The tile kernels, once for each instruction set. They are optimised in every build type: a copy of a standard
 # library function left behind by an unoptimised build could carry AVX code onto the portable path.
 function(shoal_add_instruction_set name vector_bytes)
-  shoal_add_part(shoal_tiles_${name} SOURCES tile.cpp tile_draws.cpp tile_evaluate.cpp tile_order.cpp tile_programs.cpp
-    tile_revision.cpp)
+  shoal_add_part(shoal_tiles_${name} SOURCES tile.cpp tile_draws.cpp tile_evaluate.cpp tile_flight.cpp tile_order.cpp
+    tile_programs.cpp tile_revision.cpp)
   target_compile_definitions(shoal_tiles_${name} PRIVATE
     SHOAL_TARGET=${name} SHOAL_ISA_NAME="${name}" SHOAL_VECTOR_BYTES=${vector_bytes})
   target_compile_options(shoal_tiles_${name} PRIVATE $<IF:$<BOOL:${SHOAL_SANITIZE}>,-O1,-O2> ${ARGN})

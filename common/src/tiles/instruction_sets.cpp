@@ -1,6 +1,7 @@
 // Choosing tile kernels, a layout and a thread count at run time.
 #include <algorithm>
 
+#include <shoal/detail/kernel/draws.hpp>
 #include <shoal/detail/text.hpp>
 #include <shoal/detail/tiles.hpp>
 #include <shoal/errors.hpp>
@@ -65,9 +66,9 @@ Layout column_major(std::int64_t rows, int dim, int multiple) {
 
 Layout tile_layout(const TileKernels& kernels, const Workload& workload, std::int64_t rows) {
   const int real_bytes = workload.precision == Precision::f64 ? 8 : 4;
-  const int lanes = kernels.vector_bytes / real_bytes;
-  Layout layout = row_major(rows, workload.dim, std::max(1, lanes));
-  layout.cells += 4 * lanes;  // a long row is read a bundle of vectors at a time
+  const int lanes = std::max(1, kernels.vector_bytes / real_bytes);
+  Layout layout = row_major(rows, workload.dim, workload.packs_short_rows ? packed_cells(workload.dim, lanes) : lanes);
+  layout.cells += lanes;  // evaluating reads a little past a row
   return layout;
 }
 

@@ -56,7 +56,7 @@ constexpr int stepping(int k) {
   return first + k * step;
 }
 
-// Of each 128 bits: the lower or upper halves of a and b, interleaved.
+// Of every `cells` lanes: the lower or upper halves of a and b, interleaved.
 template <int lanes, int cells, int half>
 constexpr int unpacking(int k) {
   return k % 2 * lanes + k / cells * cells + half * cells / 2 + k % cells / 2;
@@ -68,6 +68,12 @@ SHOAL_INLINE auto join_halves(V low, V high) {
   if constexpr (sizeof(V) == 16) {  // g++ 12 makes three instructions of the shuffle
     return Whole(_mm256_insertf128_ps(_mm256_castps128_ps256(__m128(low)), __m128(high), 1));
   } else {
+#if SHOAL_VECTOR_BYTES == 64 && !defined(SHOAL_SIMULATE_AVX512)  // and this one can read its half from memory
+    if constexpr (sizeof(V) == 32) {
+      const __m512d wide = _mm512_castpd256_pd512(__m256d(low));
+      return Whole(_mm512_mask_insertf64x4(wide, 0xFF, wide, __m256d(high), 1));
+    }
+#endif
     return shuffled<2 * elements_of<V>, stepping<0, 1>>(low, high);
   }
 }
@@ -94,15 +100,26 @@ SHOAL_INLINE Vector<Real, bytes> load_pieces(Piece piece, int first = 0) {
   }
 }
 
-template <int cells, class V, class Piece>
-SHOAL_INLINE void store_pieces(V value, Piece piece, int first = 0) {
-  constexpr int pieces = elements_of<V> / cells;
-  if constexpr (pieces == 1) {
-    store_lanes(piece(first), value);
+// All lanes combined, for an operation whose order does not matter.
+template <class V, class Combine>
+SHOAL_INLINE auto across_lanes(V x, Combine combine) {
+  if constexpr (elements_of<V> == 2) {
+    return combine(x[0], x[1]);
   } else {
-    store_pieces<cells>(half_of<0>(value), piece, first);
-    store_pieces<cells>(half_of<1>(value), piece, first + pieces / 2);
+    return across_lanes(combine(half_of<0>(x), half_of<1>(x)), combine);
   }
+}
+
+// The first `cells` lanes over and over; `cells` is a power of two.
+template <class V>
+SHOAL_INLINE V repeat_front(V x, int cells) {
+  using Indices = Vector<std::int32_t>;
+  const auto sources = Integers(lane_numbers<Indices>() & (cells * static_cast<int>(sizeof x[0]) / 4 - 1));
+#if SHOAL_VECTOR_BYTES == 64
+  return V(_mm512_maskz_permutexvar_epi32(0xFFFF, sources, Integers(x)));
+#else
+  return V(_mm256_permutevar8x32_epi32(Integers(x), sources));
+#endif
 }
 
 #endif

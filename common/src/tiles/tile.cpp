@@ -40,8 +40,8 @@ void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Par
   const int count = tile.count;
   const Real* points[Tile::room];
   Real noise[Tile::room];
-  TileTeam<Real> team(scratch, swarm.dim);
   if (part == Part::accept) {
+    PackedTeam<Real> team(scratch, swarm.dim);
     for (int k = 0; k < count; ++k) tile.outcomes[k] = collected(swarm, team, tile.trial(k));
     return;
   }
@@ -52,6 +52,7 @@ void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Par
       for (int k = 0; k < count; ++k) pending[tile.indices[k]] = tile.rows[k] + 1;
     }
   } else {
+    PackedTeam<Real> team(scratch, swarm.dim);
     for (int k = 0; k < count; ++k) {
       points[k] = address_of(presented(swarm, team, part, tile.trial(k), candidates, tile.rows[k]));
     }

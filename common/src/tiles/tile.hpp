@@ -4,7 +4,7 @@
 #include <shoal/detail/kernel/evaluation.hpp>
 #include <shoal/detail/tiles.hpp>
 
-#include "tile_team.hpp"
+#include "packed_team.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
@@ -15,7 +15,7 @@ struct Tile {
   int count;
   int indices[room];
   int orders[room];
-  int rows[room];  // among the search's candidates; not set in a Part::accept
+  int rows[room + tile_items];  // among the search's candidates; not set in a Part::accept
   alignas(64) Fitness outcomes[room];
 
   SHOAL_INLINE Trial trial(int k) const { return {{island, indices[k]}, orders[k]}; }

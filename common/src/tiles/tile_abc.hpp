@@ -16,16 +16,52 @@ struct TileAbc : Abc<Real> {
   using Plain = Abc<Real>;
   using Team = TileTeam<Real>;
 
+  static constexpr int bees_at_once = count_overrun;
+
+  // Abc::plan for the bees from `first` on, which have these sources and a block of words each.
+  SHOAL_INLINE void plan_all(Member first, int count, const std::int32_t* own, const std::uint32_t* words) const {
+    std::int32_t coordinates[bees_at_once];
+    std::int32_t partners[bees_at_once];
+    std::uint32_t phi_words[bees_at_once];
+    for (std::ptrdiff_t k = 0; k < count; k += elements_of<Wholes>) {
+      FourDraws<Wholes> draws = load_four_words(words + 4 * k);
+      store_lanes(coordinates + k, below(draws.u[0], this->dim));
+      store_lanes(partners + k, past(below(draws.u[1], this->live(first.island) - 1), load_lanes<Wholes>(own + k)));
+      store_lanes(phi_words + k, draws.u[2]);
+    }
+    Real phis[bees_at_once];
+    for (std::ptrdiff_t k = 0; k < count; k += lane_count<Lanes<Real>>) {
+      store_lanes(phis + k, 2 * load_uniforms<Lanes<Real>>(phi_words + k) - 1);
+    }
+    const Real* rows = address_of(this->position({first.island, 0}));
+    const std::ptrdiff_t step = this->sources.row_step;
+    auto* plans = this->errands.data() + this->slot(first);
+    for (std::ptrdiff_t k = 0; k < count; ++k) {
+      plans[k] = {rows[partners[k] * step + coordinates[k]], phis[k], 0, coordinates[k]};
+    }
+  }
+
+  struct SendEmployed {
+    int t;
+
+    SHOAL_INLINE void run(const TileAbc& hive, Team& team, int island, int from, int to) const {
+      for (; from < to; from += bees_at_once) {
+        const int count = min(+bees_at_once, to - from);
+        std::int32_t sources[bees_at_once];
+        for (int k = 0; k < bees_at_once; ++k) sources[k] = from + k;
+        hive.plan_all({island, from}, count, sources,
+                      team.words_of(hive.stream(island, t, Plain::employed), from, count, 4));
+      }
+    }
+  };
+
   struct Dance {
     SHOAL_INLINE void run(const TileAbc& hive, Team& team, int island, int from, int to) const {
       constexpr int width = lane_count<Doubles>;
       const double most = nectar(hive.fitness[hive.slot(island, hive.winners[island])]);
       for (; from + width <= to; from += width) {
-        const Fitness* sources = &hive.fitness[hive.slot(island, from)];
-        const auto a = load_lanes<Doubles>(&sources[0].violation);
-        const auto b = load_lanes<Doubles>(&sources[width / 2].violation);
-        const Doubles weight =
-            onlooker_weight(nectar(shuffled<width, stepping<0, 2>>(a, b), shuffled<width, stepping<1, 2>>(a, b)), most);
+        Outcome<Doubles> sources = load_keys(&hive.fitness[hive.slot(island, from)]);
+        const Doubles weight = onlooker_weight(nectar(sources.violation, sources.value), most);
         store_lanes(hive.weights.data() + hive.slot(island, from),
                     Vector<std::int64_t>(bits_of(weight + 0x1p52) - bits_of(0x1p52)));
       }
@@ -42,13 +78,13 @@ struct TileAbc : Abc<Real> {
       const int live = hive.live(island);
       const std::int64_t* sums = &hive.weights_up_to[hive.slot(island, 0)];
       std::int32_t short_sums[most_counted];
-      std::int32_t past_marks[count_overrun]{};
-      std::int32_t sources[count_overrun];
+      std::int32_t past_marks[bees_at_once]{};
+      std::int32_t sources[bees_at_once]{};
       if (live <= most_counted) {
         for (int k = 0; k < live; ++k) short_sums[k] = static_cast<std::int32_t>(sums[k]);
       }
-      for (; from < to; from += count_overrun) {
-        const int count = min(count_overrun, to - from);
+      for (; from < to; from += bees_at_once) {
+        const int count = min(+bees_at_once, to - from);
         const std::uint32_t* words = team.words_of(hive.stream(island, t, Plain::onlooker), from, count, 4);
         if (live <= most_counted) {
           for (int k = 0; k < count; ++k) {
@@ -58,10 +94,8 @@ struct TileAbc : Abc<Real> {
         } else {
           for (int k = 0; k < count; ++k) sources[k] = hive.source_for(island, words[4 * k + 3]);
         }
-        for (int k = 0; k < count; ++k) {
-          hive.plan({island, from + k}, sources[k], words_at(words + 4 * k));
-          hive.onlookers.links.set(hive.slot(island, from + k), sources[k]);
-        }
+        hive.plan_all({island, from}, count, sources, words);
+        __builtin_memcpy(hive.onlookers.links.data() + hive.slot(island, from), sources, count * sizeof(int));
       }
     }
   };
@@ -78,6 +112,16 @@ struct TileAbc : Abc<Real> {
     }
   };
 
+  struct Change {
+    Real* cell;
+    Real before;
+  };
+
+  static SHOAL_INLINE Change* changes_of(Team& team) {
+    static_assert(sizeof(Change) * Tile::room <= TileScratch::fixed_bytes);
+    return team.scratch().template derived<Change>();
+  }
+
   template <bool by_onlookers>
   struct Forage : Plain::template Forage<by_onlookers> {
     static constexpr int room = Tile::room;
@@ -90,16 +134,25 @@ struct TileAbc : Abc<Real> {
       return link - 1 - first;
     }
 
-    SHOAL_INLINE void propose_all(const TileAbc& hive, Team& /*team*/, Tile& tile) const {
+    SHOAL_INLINE void propose_all(const TileAbc& hive, Team& team, Tile& tile) const {
       const int first = hive.slot(tile.island, 0);
       const int count = tile.count;
       if (hive.shape.folds > 0) {
         for (int k = 0; k < count; ++k) hive.refresh_memo(tile.trial(k));
       }
-      auto* errands = hive.errands.data() + first;
-      for (int k = 0; k < count; ++k) {
-        tile.rows[k] = first + tile.indices[k];
-        hive.run_errand(errands[tile.orders[k]], hive.sources[tile.rows[k]]);
+      const auto* errands = hive.errands.data() + first;
+      Change* changes = changes_of(team);
+      for (std::ptrdiff_t k = 0, source = tile.indices[0]; k < count; ++k, ++source) {
+        if constexpr (by_onlookers) source = tile.indices[k];
+        const auto& errand = errands[by_onlookers ? tile.orders[k] : source];
+        tile.rows[k] = static_cast<int>(first + source);
+        Real* cell = address_of(hive.sources[first + source]) + errand.coordinate;
+        changes[k] = {cell, *cell};
+        *cell = hive.moved(errand, *cell);
+      }
+      if constexpr (by_onlookers) {
+        const int last = tile.rows[count - 1];
+        for (int k = count; k < count + lane_count<Doubles>; ++k) tile.rows[k] = last;
       }
     }
 
@@ -108,17 +161,52 @@ struct TileAbc : Abc<Real> {
       return hive.shape.folds > 0;
     }
 
-    SHOAL_INLINE void accept_all(const TileAbc& hive, Team& /*team*/, const Tile& tile) const {
-      const auto* errands = hive.errands.data() + hive.slot(tile.island, 0);
-      for (int k = 0, count = tile.count; k < count; ++k) {
-        const std::ptrdiff_t at = tile.rows[k];
-        const auto& errand = errands[tile.orders[k]];
-        const int kept = betters(tile.outcomes[k], hive.fitness[at]);
-        Real& coordinate = address_of(hive.sources[at])[errand.coordinate];
-        coordinate = chosen(kept, coordinate, errand.before);
-        hive.fitness.set(at, *chosen(kept, &tile.outcomes[k], &hive.fitness[at]));
-        hive.failures.set(at, (hive.failures[at] + 1) & (kept - 1));
+    // The few trials that succeed make their change the one to go back to.
+    SHOAL_INLINE void accept_all(const TileAbc& hive, Team& team, const Tile& tile) const {
+      Change* changes = changes_of(team);
+      for_set_bits(successes(hive, tile), [&](int k) SHOAL_INLINE_LAMBDA {
+        changes[k].before = *changes[k].cell;
+        hive.fitness.set(tile.rows[k], tile.outcomes[k]);
+        hive.failures.set(tile.rows[k], -1);
+      });
+      for (std::ptrdiff_t k = 0, count = tile.count; k < count; ++k) {
+        *changes[k].cell = changes[k].before;
+        ++hive.failures.update(tile.rows[k]);
       }
+    }
+
+    static SHOAL_INLINE std::uint64_t successes(const TileAbc& hive, const Tile& tile) {
+      const int count = tile.count;
+      if constexpr (!by_onlookers) return betters(tile.outcomes, &hive.fitness[tile.rows[0]], count);
+      std::uint64_t bits = 0;
+      for (int first = 0; first < count; first += lane_count<Doubles>) {
+        const auto source = [&](int k) { return &hive.fitness[tile.rows[first + k]]; };
+        bits |= betters(load_keys(tile.outcomes + first), gather_keys(source)) << first;
+      }
+      return bits & lowest_bits(count);
+    }
+  };
+
+  // Tally, and the arg-min after it.
+  struct FindStalest {
+    SHOAL_INLINE void operator()(const TileAbc& hive, Team& /*team*/, Member item) const {
+      const int first = hive.slot(item.island, 0);
+      const int live = hive.live(item.island);
+      __builtin_memset(hive.onlookers.heads.data() + first, 0, live * sizeof(int));
+      const int* failures = &hive.failures[first];
+      int stalest = 0;
+      if (any_reaches(failures, live, hive.limit)) {
+        for (int k = 1; k < live; ++k) stalest = failures[k] > failures[stalest] ? k : stalest;
+      }
+      hive.winners.set(item.island, stalest);
+    }
+
+    static SHOAL_INLINE bool any_reaches(const int* counts, int length, int limit) {
+      constexpr int width = elements_of<Wholes>;
+      if (length < width) return true;
+      auto most = load_lanes<Wholes>(counts + length - width);
+      for (int k = 0; k + width < length; k += width) most = max(most, load_lanes<Wholes>(counts + k));
+      return any(most >= limit);
     }
   };
 
@@ -135,7 +223,7 @@ struct TileAbc : Abc<Real> {
 
   template <class Steps>
   void generation(Steps& steps, int t) const {
-    steps.for_each(each_live(), typename Plain::SendEmployed{t});
+    steps.for_each(each_live(), SendEmployed{t});
     forage<false>(steps);
 
     steps.for_each(each_live(), Dance{});
@@ -144,7 +232,9 @@ struct TileAbc : Abc<Real> {
     steps.for_each(each_island(), QueueOnlookers{});
     forage<true>(steps);
 
-    this->send_scout(steps, t);
+    steps.for_each(each_island(), FindStalest{});
+    steps.evaluate(each_island(), typename Plain::Scout{{}, t});
+    steps.close();
   }
 };
 

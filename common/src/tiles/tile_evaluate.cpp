@@ -5,7 +5,7 @@
 #include <shoal/detail/functions/catalogue.hpp>
 #include <shoal/detail/kernel/fold.hpp>
 
-#include "long_row_point.hpp"
+#include "long_rows.hpp"
 #include "tile_functions.hpp"
 #include "tile_rotation.hpp"
 #include "transpose.hpp"
@@ -98,8 +98,9 @@ template <FunctionKind kind, class Real>
     return biased ? with_bias(catalogue, value) : value;
   };
   if (dim > fold_width + lane_count<V>) {
-    for (int k = 0; k < count; ++k) {
-      outcomes[k] = {0, value_at(LongRowPoint<Real>(rows[k], dim, reinterpret_cast<Real*>(spare)))[0]};
+    for (int first = 0; first < count; first += lane_count<V>) {
+      const LongRows<Real> x(rows + first, count - first, dim, reinterpret_cast<Real*>(spare));
+      store_outcomes<V>({value_at(x), V{}}, outcomes + first);
     }
     return;
   }

@@ -31,7 +31,7 @@ template <class Search, class Rule>
 [[gnu::flatten]] void visit_tile(const TileJob& job, std::int64_t first, std::int64_t last, std::byte* memory) {
   Search search = *static_cast<const Search*>(job.search);
   Rule rule = *static_cast<const Rule*>(job.rule);
-  TileTeam<typename Search::Real> team(TileScratch(memory, search.dim), search.dim);
+  TeamFor<Search> team(TileScratch(memory, search.dim), search.dim);
   for_runs(search.islands, job, first, last, [&](int island, int from, int to) {
     team.begin_run(to);
     if constexpr (requires { rule.run(search, team, island, from, to); }) {
@@ -62,7 +62,7 @@ template <class Search, class Phase>
   Search search = shared;
   Evaluating<Phase> work = *static_cast<const Evaluating<Phase>*>(job.rule);
   const Phase& phase = work.phase;
-  TileTeam<Real> team(TileScratch(memory, search.dim), search.dim);
+  TeamFor<Search> team(TileScratch(memory, search.dim), search.dim);
   const TileScratch scratch(memory, search.dim);
   const int room = tile_room<Phase, Real>(search.dim, work.part);
   Tile tile;

@@ -19,7 +19,6 @@ struct DrawnDonors {
 
   template <class Census>
   SHOAL_INLINE void draw(const std::uint32_t* words, const Tile& tile, Census count, int dim) {
-    const auto past = [](Wholes index, Wholes taken) { return index + 1 + (index < taken); };  // true is -1
     for (std::ptrdiff_t k = 0; k < tile.count; k += elements_of<Wholes>) {
       FourDraws<Wholes> draws = load_four_words(words + 4 * k);
       const auto own = load_lanes<Wholes>(tile.indices + k);
@@ -117,35 +116,45 @@ struct TileLshade : Lshade<Real> {
       const std::ptrdiff_t step = de.points.row_step;
       Real* points = address_of(de.points[first_row]);
       Real* archive = address_of(de.archived(island, 0));
-      const auto row = [&](Real* rows, std::ptrdiff_t index) { return row_at(rows + index * step, de.dim); };
+      // In two loops, so that the crossings of several trials overlap.
+      Real* rows[Tile::room][5];
       for (int k = 0; k < count; ++k) {
         const int b = drawn.b[k];
         const int lives = b < census.live ? 1 : 0;
         const int spare = de.spare_row({island, first + k});
         tile.rows[k] = first_row + spare;
+        rows[k][0] = points + spare * step;
+        rows[k][1] = points + parents[first + k].row * step;
+        rows[k][2] = points + elite_rows[drawn.p[k]] * step;
+        rows[k][3] = points + parents[drawn.a[k]].row * step;
+        rows[k][4] = chosen(lives, points, archive) +
+                     chosen<std::int64_t>(lives, parents[b & -lives].row, b - census.live) * step;
+      }
+      for (int k = 0; k < count; ++k) {
+        const auto row = [&](int which) { return row_at(rows[k][which], de.dim); };
         this->cross(de, team, {island, first + k}, controls[k], static_cast<Real>(drawn.forced[k]),
-                    {row(points, spare), row(points, parents[first + k].row), row(points, elite_rows[drawn.p[k]]),
-                     row(points, parents[drawn.a[k]].row),
-                     row(chosen(lives, points, archive),
-                         chosen<std::int64_t>(lives, parents[b & -lives].row, b - census.live))});
+                    {row(0), row(1), row(2), row(3), row(4)});
       }
     }
 
     // First every parent stays, and then the few trials that are no worse take over.
     SHOAL_INLINE void accept_all(const TileLshade& de, Team& team, const Tile& tile) const {
       const std::ptrdiff_t first = de.slot(tile.trial(0));
-      int replacing[Tile::room];
-      int count = 0;
-      for (int k = 0, end = tile.count; k < end; ++k) {
-        const auto& parent = de.parents[first + k];
-        replacing[count] = k;
-        count += 1 - betters(parent.fitness, tile.outcomes[k]);
-        de.fitness.set(first + k, parent.fitness);
-        de.rows.set(first + k, static_cast<int>(parent.row));
-        de.flags.set(first + k, 0);
-        de.weights.set(first + k, 0);
+      const int count = tile.count;
+      const auto* parents = &de.parents[first];
+      for (int k = 0; k < count; ++k) {
+        de.fitness.set(first + k, parents[k].fitness);
+        de.rows.set(first + k, static_cast<int>(parents[k].row));
       }
-      for (int n = 0; n < count; ++n) this->accept(de, team, tile.trial(replacing[n]), tile.outcomes[replacing[n]]);
+      __builtin_memset(de.flags.data() + first, 0, count * sizeof(std::int64_t));
+      __builtin_memset(de.weights.data() + first, 0, count * sizeof(double));
+      std::uint64_t staying = 0;
+      for (int k = 0; k < count; k += lane_count<Doubles>) {
+        const auto parent = [&](int n) { return &parents[min(k + n, count - 1)].fitness; };
+        staying |= betters(gather_keys(parent), load_keys(tile.outcomes + k)) << k;
+      }
+      for_set_bits(~staying & lowest_bits(count),
+                   [&](int k) SHOAL_INLINE_LAMBDA { this->accept(de, team, tile.trial(k), tile.outcomes[k]); });
     }
   };
 

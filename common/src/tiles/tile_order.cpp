@@ -3,6 +3,7 @@
 #include <shoal/detail/tiles.hpp>
 
 #include "tile_functions.hpp"
+#include "unbranched.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 namespace {
@@ -24,7 +25,10 @@ int argmin_in_turn(const Fitness* keys, int first, int last) {
 using Counts = Vector<std::int32_t>;
 constexpr int counts_at_once = 4;
 
-SHOAL_INLINE Counts minus_one_if(Counts condition) { return in_turn(condition); }
+SHOAL_INLINE Counts one_more_if(Counts condition, Counts counts) {
+  // AVX-512 adds under a mask; AVX2's true is -1.
+  return SHOAL_VECTOR_BYTES == 64 ? (condition ? counts + 1 : counts) : counts - in_turn(condition);
+}
 
 // The lowest value among feasible keys; infinite if there is none.
 SHOAL_INLINE double lowest_feasible(const Fitness* keys, int first, int last) {
@@ -37,10 +41,7 @@ SHOAL_INLINE double lowest_feasible(const Fitness* keys, int first, int last) {
   };
   Doubles lowest = values_at(last - width);
   for (int k = first; k + width < last; k += width) lowest = min(lowest, values_at(k));
-  double least = lowest[0];
-  SHOAL_UNROLL
-  for (int k = 1; k < width; ++k) least = min(least, lowest[k]);
-  return least;
+  return across_lanes(lowest, [](auto a, auto b) { return min(a, b); });
 }
 
 #else
@@ -48,7 +49,7 @@ SHOAL_INLINE double lowest_feasible(const Fitness* keys, int first, int last) {
 using Counts = std::int32_t;
 constexpr int counts_at_once = 8;
 
-SHOAL_INLINE Counts minus_one_if(bool condition) { return condition ? -1 : 0; }
+SHOAL_INLINE Counts one_more_if(bool condition, Counts counts) { return counts + (condition ? 1 : 0); }
 
 #endif
 
@@ -56,9 +57,48 @@ constexpr int counts_width = sizeof(Counts) / sizeof(std::int32_t);  // NOLINT(b
 constexpr int index_bits = 9;
 static_assert(longest_tile_segment <= 1 << index_bits);
 
+// By how much to shift ordinals that span this range, so that a code holds them.
+SHOAL_INLINE int shift_for(std::uint64_t range) {
+  constexpr int leading_bits = 30 - index_bits;
+  return max(0, 64 - __builtin_clzll(range) - leading_bits);
+}
+
+#if SHOAL_VECTOR_BYTES
+// make_codes for feasible keys; false for any others.
+SHOAL_INLINE bool make_feasible_codes(const Fitness* keys, int count, std::int32_t* codes) {
+  constexpr int width = lane_count<Doubles>;
+  if (count < width) return false;
+  const auto for_vectors = [&](auto work) SHOAL_INLINE_LAMBDA {
+    for (int next = 0; next < count; next += width) {
+      const int k = min(next, count - width);
+      work(k, load_keys(keys + k));
+    }
+  };
+  auto lowest = splat<Doubles>(infinity<double>());
+  Doubles highest = -lowest;
+  Doubles violation{};
+  for_vectors([&](int, Outcome<Doubles> own) SHOAL_INLINE_LAMBDA {
+    violation = max(violation, abs(own.violation));
+    lowest = min(lowest, own.value);
+    highest = max(highest, own.value);
+  });
+  if (any(violation != 0)) return false;
+  const std::uint64_t first = ordinal_of(across_lanes(lowest, [](auto a, auto b) { return min(a, b); }));
+  const std::uint64_t last = ordinal_of(across_lanes(highest, [](auto a, auto b) { return max(a, b); }));
+  const int shift = shift_for(last + 1 - first);
+  for_vectors([&](int k, Outcome<Doubles> own) SHOAL_INLINE_LAMBDA {
+    const auto wide = (ordinal_of(own.value) - first) >> shift << index_bits | (lane_numbers<BitsOf<Doubles>>() + k);
+    store_lanes(codes + k, __builtin_convertvector(wide, Vector<std::int32_t, SHOAL_VECTOR_BYTES / 2>));
+  });
+  return true;
+}
+#endif
+
 // Distinct numbers in nearly the keys' order: the leading bits in which the keys differ, and then the index.
 void make_codes(const Fitness* keys, int count, std::int32_t* codes) {
-  constexpr int leading_bits = 30 - index_bits;
+#if SHOAL_VECTOR_BYTES
+  if (make_feasible_codes(keys, count, codes)) return;
+#endif
   constexpr std::uint64_t none = ~std::uint64_t{0};
   bool by_value = false;
   for (int k = 0; k < count && !by_value; ++k) by_value = keys[k].violation == 0;
@@ -76,7 +116,7 @@ void make_codes(const Fitness* keys, int count, std::int32_t* codes) {
     lowest = min(lowest, leading[k]);
     past_highest = max(past_highest, leading[k] + 1);
   }
-  const int shift = max(0, 64 - __builtin_clzll(past_highest - lowest) - leading_bits);
+  const int shift = shift_for(past_highest - lowest);
   for (int k = 0; k < count; ++k) {
     codes[k] = static_cast<std::int32_t>((min(leading[k], past_highest) - lowest) >> shift << index_bits) | k;
   }
@@ -116,22 +156,48 @@ void count_smaller(const std::int32_t* numbers, int count, const std::int32_t* l
     for (int v = 0; v < counts_at_once; ++v) own[v] = load_lanes<Counts>(limits + first + v * counts_width);
     for (int k = 0; k < count; ++k) {
       SHOAL_UNROLL
-      for (int v = 0; v < counts_at_once; ++v) smaller[v] -= minus_one_if(numbers[k] < own[v]);
+      for (int v = 0; v < counts_at_once; ++v) smaller[v] = one_more_if(numbers[k] < own[v], smaller[v]);
     }
     SHOAL_UNROLL
     for (int v = 0; v < counts_at_once; ++v) store_lanes(counts + first + v * counts_width, smaller[v]);
   }
 }
 
-// Each code's place is the number of smaller ones. An insertion sort then parts the few keys that shared their bits.
-void rank_in_lanes(const Fitness* keys, int count, int* order) {
-  std::int32_t codes[longest_tile_segment + count_overrun];
-  std::int32_t places[longest_tile_segment + count_overrun];
-  std::int32_t sorted[longest_tile_segment];
-  make_codes(keys, count, codes);
-  for (int k = 0; k < count_overrun; ++k) codes[count + k] = 0;
+namespace {
+
+// Quicksort without branches, down to runs in which each code's place is the number of smaller ones. Both arrays of
+// codes are overwritten.
+void sort_codes(std::int32_t* codes, std::int32_t* spare, int count, std::int32_t* sorted) {
+  constexpr int longest_run = 96;
+  while (count > longest_run) {
+    const std::int32_t pivot =
+        clamp(codes[count / 2], min(codes[0], codes[count - 1]), max(codes[0], codes[count - 1]));
+    std::ptrdiff_t lower = 0;
+    for (std::ptrdiff_t k = 0; k < count; ++k) {
+      spare[lower] = spare[count - 1 - k + lower] = codes[k];
+      lower += codes[k] < pivot ? 1 : 0;
+    }
+    sort_codes(spare + lower, codes + lower, count - static_cast<int>(lower), sorted + lower);
+    count = static_cast<int>(lower);
+    std::int32_t* used = codes;
+    codes = spare;
+    spare = used;
+  }
+  std::int32_t places[longest_run + count_overrun];
   count_smaller(codes, count, codes, count, places);
   for (int k = 0; k < count; ++k) sorted[places[k]] = codes[k];
+}
+
+}  // namespace
+
+// An insertion sort parts the few keys whose codes share their bits.
+void rank_in_lanes(const Fitness* keys, int count, int* order) {
+  std::int32_t codes[longest_tile_segment + count_overrun];
+  std::int32_t spare[longest_tile_segment + count_overrun];
+  std::int32_t sorted[longest_tile_segment];
+  make_codes(keys, count, codes);
+  for (int k = 0; k < count_overrun; ++k) codes[count + k] = spare[count + k] = 0;
+  sort_codes(codes, spare, count, sorted);
 
   for (int k = 0; k < count; ++k) {
     const int index = sorted[k] & ((1 << index_bits) - 1);

@@ -1,6 +1,6 @@
 #include "tile_revision.hpp"
 
-#include "long_row_point.hpp"
+#include "long_rows.hpp"
 #include "transpose.hpp"
 #include "unbranched.hpp"
 
@@ -62,10 +62,11 @@ class RevisedLanes {
     const int origin = folds_++ * fold_cells(dim_);
     if (count < dim_) replace(origin, count, combine, -1, term(-1));
     replace(origin, count, combine, 0, term(0));
-    return lanes_from<Value>([&](int k) SHOAL_INLINE_LAMBDA {
-      const LongRowPoint<Real> partial(sites_[k].memo + origin, fold_width, nullptr);
-      return partial.fold(fold_width, combine, partial)[0];
-    });
+    const Real* partials[width];
+    SHOAL_UNROLL
+    for (int k = 0; k < width; ++k) partials[k] = sites_[k].memo + origin;
+    const LongRows<Real> memos(partials, width, fold_width, nullptr);
+    return memos.fold(fold_width, combine, [&](int j) SHOAL_INLINE_LAMBDA { return memos(j); });
   }
 
   template <class Operation, class Term>

@@ -47,18 +47,18 @@ class RotatedFunction {
   }
 
  private:
-  static constexpr int room = cec2022_max_dim + columns_at_once<Real>;
+  static constexpr int room = cec2022_max_dim + most_columns_at_once<Real>;
   static constexpr int rows_at_once = cec2022_block_rows / 2;
 
   // The matrix follows the shift, so the last columns read numbers too.
   SHOAL_INLINE void shift(const Real* const* rows, V (&shifted)[room][2]) const {
-    for (std::ptrdiff_t j = 0; j < dim_; j += columns_at_once<Real>) {
+    for (std::ptrdiff_t j = 0; j < dim_; j += most_columns_at_once<Real>) {
       SHOAL_UNROLL
       for (int half = 0; half < 2; ++half) {
-        V columns[columns_at_once<Real>];
+        V columns[most_columns_at_once<Real>];
         load_columns(rows + half * lane_count<V>, j, columns);
         SHOAL_UNROLL
-        for (int k = 0; k < columns_at_once<Real>; ++k) shifted[j + k][half] = columns[k] - shift_[j + k];
+        for (int k = 0; k < most_columns_at_once<Real>; ++k) shifted[j + k][half] = columns[k] - shift_[j + k];
       }
     }
   }

@@ -10,6 +10,7 @@ class TileScratch {
   // Draws are made this many at a time, for as many individuals as that covers.
   static constexpr int window_blocks = 288;
   static constexpr int derived_room = 64;
+  static constexpr std::size_t fixed_bytes = sizeof(double) * 3 * derived_room;
 
   static std::size_t bytes(int dim) {
     return alignment + fixed_bytes + column_bytes(dim) + (purpose_count + 1) * window_words(dim) * 4;
@@ -33,7 +34,6 @@ class TileScratch {
 
  private:
   static constexpr std::size_t alignment = 64;
-  static constexpr std::size_t fixed_bytes = sizeof(double) * 3 * derived_room;
 
   static std::size_t padded(int dim) { return (static_cast<std::size_t>(dim) + 15) & ~std::size_t{15}; }
   static std::size_t column_bytes(int dim) { return padded(dim) * sizeof(Lanes<double>); }

@@ -46,6 +46,8 @@ class TileTeam {
 
   TileTeam(const TileScratch& scratch, int dim) : scratch_(scratch), dim_(dim) {}
 
+  SHOAL_INLINE const TileScratch& scratch() const { return scratch_; }
+
   // Forgets another island's draws. New ones are made ahead for the individuals below `end`.
   SHOAL_INLINE void begin_run(int end) {
     end_ = end;
@@ -115,6 +117,13 @@ class TileTeam {
   template <class Operation, class Term>
   SHOAL_INLINE auto fold(int count, Operation combine, Term term) const {
     return fold_alone<decltype(term(0))>(count, combine, term);
+  }
+
+ protected:
+  template <class Function>
+  [[gnu::flatten]] SHOAL_INLINE void for_first_vector(Function function) {
+    index_ = lane_numbers<Value>();
+    function(0);
   }
 
  private:

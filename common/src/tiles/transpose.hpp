@@ -10,12 +10,13 @@ namespace shoal::detail::inline SHOAL_TARGET {
 template <class Real>
 inline constexpr int columns_at_once = 16 / sizeof(Real);
 
-// The columns from j on. Loads put each 128 bits of a row in their place, which leaves only the cheap shuffles.
 template <class Real>
-SHOAL_INLINE void load_columns(const Real* const* rows, std::ptrdiff_t j,
-                               Lanes<Real> (&columns)[columns_at_once<Real>]) {
+inline constexpr int most_columns_at_once = lane_count<Lanes<Real>> / 2;
+
+// The columns from j on. Loads put each piece of a row in its place, which saves the shuffles between pieces.
+template <class Real, int cells>
+SHOAL_INLINE void load_columns(const Real* const* rows, std::ptrdiff_t j, Lanes<Real> (&columns)[cells]) {
   constexpr int width = lane_count<Lanes<Real>>;
-  constexpr int cells = columns_at_once<Real>;
   SHOAL_UNROLL
   for (int r = 0; r < cells; ++r) columns[r] = load_pieces<Real, cells>([&](int k) { return rows[k * cells + r] + j; });
   SHOAL_UNROLL
@@ -35,6 +36,8 @@ SHOAL_INLINE void load_columns(const Real* const* rows, std::ptrdiff_t j,
 
 template <class Real>
 inline constexpr int columns_at_once = 1;
+template <class Real>
+inline constexpr int most_columns_at_once = 1;
 
 template <class Real>
 SHOAL_INLINE void load_columns(const Real* const* rows, std::ptrdiff_t j, Real (&columns)[1]) {
@@ -45,18 +48,22 @@ SHOAL_INLINE void load_columns(const Real* const* rows, std::ptrdiff_t j, Real (
 
 template <class Real>
 SHOAL_INLINE void transpose(const Real* const* rows, int dim, Lanes<Real>* columns) {
-  constexpr int cells = columns_at_once<Real>;
   const Real* group[lane_count<Lanes<Real>>];
   SHOAL_UNROLL
   for (int k = 0; k < lane_count<Lanes<Real>>; ++k) group[k] = rows[k];
   std::ptrdiff_t j = 0;
-  do {
+  const auto take = [&](auto at_once) SHOAL_INLINE_LAMBDA {
+    constexpr int cells = at_once;
     Lanes<Real> square[cells];
     load_columns(+group, j, square);
     SHOAL_UNROLL
     for (int r = 0; r < cells; ++r) columns[j + r] = square[r];
     j += cells;
-  } while (j < dim);
+  };
+  if constexpr (most_columns_at_once<Real> > columns_at_once<Real>) {
+    while (dim - j > columns_at_once<Real>) take(std::integral_constant<int, most_columns_at_once<Real>>{});
+  }
+  while (j < dim) take(std::integral_constant<int, columns_at_once<Real>>{});
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -50,6 +50,11 @@ class TrialQueue {
           enlist({trial, work_.phase.next(search_, trial, trial.order)});
         }
       }
+      if (work_.link == 0) {  // as first() does, but with no test of whether the member has a trial at all
+        for (; count < room && next_ < end_; ++next_) {
+          enlist({{island, next_}, work_.phase.next(search_, {island, next_}, -1)});
+        }
+      }
       for (; count < room && next_ < end_; ++next_) enlist(work_.first(search_, {island, next_}));
     }
     tile.count = count;

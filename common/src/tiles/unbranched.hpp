@@ -19,18 +19,58 @@ SHOAL_INLINE int betters(const Fitness& a, const Fitness& b) {
   return (lower | (lower >> 1 & level)) & 1;
 }
 
-// The same for four pairs in a row, as bits.
-SHOAL_INLINE int four_betters(const Fitness* a, const Fitness* b) {
-  using Four = Vector<double, 32>;
-  const auto parted = [](const Fitness* keys) {
-    const auto even = load_pieces<double, 2, 32>([&](int k) { return &keys[2 * k].violation; });
-    const auto odd = load_pieces<double, 2, 32>([&](int k) { return &keys[2 * k + 1].violation; });
-    return Outcome<Four>{shuffled<4, unpacking<4, 2, 1>>(even, odd), shuffled<4, unpacking<4, 2, 0>>(even, odd)};
-  };
-  Outcome<Four> own = parted(a);
-  Outcome<Four> other = parted(b);
-  const auto level = (own.violation <= other.violation) & (own.violation < infinity<double>());
-  return _mm256_movemask_pd(Four((own.violation < other.violation) | (level & (own.value < other.value))));
+// A vector's worth of keys that follow each other, or that lie at key_at(k).
+SHOAL_INLINE Outcome<Doubles> load_keys(const Fitness* keys) {
+  constexpr int width = lane_count<Doubles>;
+  const auto front = load_lanes<Doubles>(&keys[0].violation);
+  const auto back = load_lanes<Doubles>(&keys[width / 2].violation);
+  return {shuffled<width, stepping<1, 2>>(front, back), shuffled<width, stepping<0, 2>>(front, back)};
+}
+
+template <class KeyAt>
+SHOAL_INLINE Outcome<Doubles> gather_keys(KeyAt key_at) {
+  constexpr int width = lane_count<Doubles>;
+  const auto even = load_pieces<double, 2>([&](int k) { return &key_at(2 * k)->violation; });
+  const auto odd = load_pieces<double, 2>([&](int k) { return &key_at(2 * k + 1)->violation; });
+  return {shuffled<width, unpacking<width, 2, 1>>(even, odd), shuffled<width, unpacking<width, 2, 0>>(even, odd)};
+}
+
+template <int comparison>
+SHOAL_INLINE std::uint64_t lanes_where(Doubles a, Doubles b) {
+#if SHOAL_VECTOR_BYTES == 64
+  return _mm512_cmp_pd_mask(a, b, comparison);
+#else
+  return static_cast<unsigned>(_mm256_movemask_pd(_mm256_cmp_pd(a, b, comparison)));
+#endif
+}
+
+// better(a, b) in each lane, as bits.
+SHOAL_INLINE std::uint64_t betters(Outcome<Doubles> a, Outcome<Doubles> b) {
+  const std::uint64_t level = lanes_where<_CMP_LE_OQ>(a.violation, min(b.violation, splat<Doubles>(__DBL_MAX__)));
+  return lanes_where<_CMP_LT_OQ>(a.violation, b.violation) | (level & lanes_where<_CMP_LT_OQ>(a.value, b.value));
+}
+
+// The same for up to 64 pairs in a row.
+SHOAL_INLINE std::uint64_t betters(const Fitness* a, const Fitness* b, int count) {
+  constexpr int width = lane_count<Doubles>;
+  std::uint64_t bits = 0;
+  if (count < width) {
+    for (int k = 0; k < count; ++k) bits |= static_cast<std::uint64_t>(betters(a[k], b[k])) << k;
+    return bits;
+  }
+  for (int next = 0; next < count; next += width) {
+    const int k = min(next, count - width);
+    bits |= betters(load_keys(a + k), load_keys(b + k)) << k;
+  }
+  return bits;
+}
+
+// `count` is from 1 to 64.
+SHOAL_INLINE std::uint64_t lowest_bits(int count) { return ~std::uint64_t{0} >> (64 - count); }
+
+template <class Work>
+SHOAL_INLINE void for_set_bits(std::uint64_t bits, Work work) {
+  for (; bits != 0; bits &= bits - 1) work(__builtin_ctzll(bits));
 }
 
 // `flag` is 0 or 1.

@@ -14,7 +14,11 @@ template <class V>
 SHOAL_INLINE V load_wholes(const std::uint32_t* words) {
 #if SHOAL_VECTOR_BYTES
   if constexpr (sizeof(RealOf<V>) == 8) {
+#if SHOAL_VECTOR_BYTES == 64 && !defined(SHOAL_SIMULATE_AVX512)  // SIMDe 0.7 lacks this one
+    return _mm512_maskz_cvtepu32_pd(0xFF, _mm256_loadu_si256(reinterpret_cast<const __m256i*>(words)));
+#else
     return Doubles(load_widened(words) | Integers(splat<V>(0x1p52))) - 0x1p52;
+#endif
   } else {
     return __builtin_convertvector(load_lanes<Vector<std::int32_t>>(words), V);
   }
@@ -75,6 +79,9 @@ SHOAL_INLINE Wholes below(Wholes words, int count) {
   const Integers odd = low_product(Integers(Vector<std::uint64_t>(words) >> 32), factors);
   return shuffled<elements_of<Wholes>, high_halves<elements_of<Wholes>>>(Wholes(even), Wholes(odd));
 }
+
+// An index among the others, as one among all.
+SHOAL_INLINE Wholes past(Wholes index, Wholes taken) { return index + 1 + (index < taken); }  // true is -1
 
 #endif
 

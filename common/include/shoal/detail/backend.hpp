@@ -14,10 +14,11 @@ namespace shoal::detail {
 struct Workload {
   int dim = 1;
   Precision precision = Precision::f64;
-  int islands = 1;              // in this process; may be 0
-  int capacity = 1;             // slots in each island
-  bool host_objective = false;  // kernels will call Swarm::host, whose cost is unknown
-  double cost = 1;              // of proposing and evaluating one coordinate, roughly, in nanoseconds of one core
+  int islands = 1;                // in this process; may be 0
+  int capacity = 1;               // slots in each island
+  bool host_objective = false;    // kernels will call Swarm::host, whose cost is unknown
+  double cost = 1;                // of proposing and evaluating one coordinate, roughly, in nanoseconds of one core
+  bool packs_short_rows = false;  // as the algorithm's Description says
 };
 
 // Coordinate j of row i is cell i * row_step + j * column_step.

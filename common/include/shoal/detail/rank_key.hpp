@@ -6,9 +6,10 @@
 namespace shoal::detail::inline SHOAL_TARGET {
 
 // Sign and magnitude about the middle of the range, where -0 and 0 meet.
-SHOAL_INLINE std::uint64_t ordinal_of(double number) {
+template <class V>
+SHOAL_INLINE BitsOf<V> ordinal_of(V number) {
   constexpr std::uint64_t middle = std::uint64_t{1} << 63;
-  const std::uint64_t magnitude = bits_of(number) & ~middle;
+  const BitsOf<V> magnitude = bits_of(number) & ~middle;
   return bits_of(number) >= middle ? middle - magnitude : middle + magnitude;
 }
 

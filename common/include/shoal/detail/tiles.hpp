@@ -62,8 +62,8 @@ struct TileKernels {
 // By name, or the best here for an empty one. Throws InvalidInput or Unavailable.
 const TileKernels& tile_kernels(const std::string& isa);
 
-// Rows padded to whole vectors, with a few vectors to spare at the end. The back end zeroes all it allocates, so that
-// the padding holds plain numbers.
+// Rows padded to whole vectors, unless they are short and the workload packs them, with a vector to spare at the end.
+// The back end zeroes all it allocates, so that the padding holds plain numbers.
 Layout tile_layout(const TileKernels& kernels, const Workload& workload, std::int64_t rows);
 
 // How many of `available` threads the work can keep busy, unless the user named a count.

@@ -117,11 +117,16 @@ struct Abc : Swarm<Real> {
   };
 
   // x_ij + phi (x_ij - x_kj)
+  SHOAL_INLINE Real moved(const Errand& errand, Real x) const {
+    const auto j = static_cast<int>(errand.coordinate);
+    return clamp(fma(errand.phi, x - errand.partner, x), this->lower().get(j), this->upper().get(j));
+  }
+
   SHOAL_INLINE void run_errand(Errand& errand, const Row<Real>& source) const {
     const auto j = static_cast<int>(errand.coordinate);
     const Real x = source.get(j);
     errand.before = x;
-    source.set(j, clamp(fma(errand.phi, x - errand.partner, x), this->lower().get(j), this->upper().get(j)));
+    source.set(j, moved(errand, x));
   }
 
   // A trial's order is its bee.
@@ -286,14 +291,6 @@ struct Abc : Swarm<Real> {
   };
 
   template <class Steps>
-  SHOAL_HD void send_scout(Steps& steps, int t) const {
-    steps.for_each(each_live(), Tally{});
-    steps.argmin(staleness);
-    steps.evaluate(each_island(), Scout{{}, t});
-    steps.close();
-  }
-
-  template <class Steps>
   SHOAL_HD void generation(Steps& steps, int t) const {
     steps.for_each(each_live(), SendEmployed{t});
     forage<false>(steps);
@@ -303,7 +300,10 @@ struct Abc : Swarm<Real> {
     steps.for_each(each_live(), SendOnlookers{t});
     forage<true>(steps);
 
-    send_scout(steps, t);
+    steps.for_each(each_live(), Tally{});
+    steps.argmin(staleness);
+    steps.evaluate(each_island(), Scout{{}, t});
+    steps.close();
   }
 };
 

@@ -34,6 +34,7 @@ struct Description {
   int phases = 1;             // calls of evaluate() in a generation
   int chained_phase = -1;
   bool takes_other_generators = false;
+  bool packs_short_rows = false;  // on a CPU: its own form moves several with one vector
 };
 
 }  // namespace shoal::detail

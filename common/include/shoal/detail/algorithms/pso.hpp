@@ -7,8 +7,11 @@ namespace shoal::detail::inline SHOAL_TARGET {
 
 template <class Real>
 struct Pso : Particles<Real> {
-  static constexpr Description description{
-      .name = "pso", .summary = "Particle swarm optimisation", .default_population = 100, .min_population = 2};
+  static constexpr Description description{.name = "pso",
+                                           .summary = "Particle swarm optimisation",
+                                           .default_population = 100,
+                                           .min_population = 2,
+                                           .packs_short_rows = true};
   static constexpr Parameter parameters[] = {inertia_parameter, own_pull_parameter, swarm_pull_parameter,
                                              speed_limit_parameter};
 

@@ -30,6 +30,12 @@ SHOAL_INLINE Words block_of(const Stream& stream, std::uint32_t block) {
 // Rows of one or two words share blocks; longer rows start on a block.
 SHOAL_INLINE int draw_width(int dim) { return dim <= 2 ? dim : (dim + 3) & ~3; }
 
+// The cells of a row that may share a vector of `lanes` with others: as many as it has draws, if those divide it.
+SHOAL_INLINE int packed_cells(int dim, int lanes) {
+  const int width = draw_width(dim);
+  return width < lanes && (width & (width - 1)) == 0 ? width : lanes;
+}
+
 // Uniform among the count - 1 indices other than `taken`.
 SHOAL_INLINE int other_than(std::uint32_t word, int count, int taken) {
   const int index = below(word, count - 1);

@@ -113,13 +113,17 @@ SHOAL_INLINE V fold_bundles_across(const Point& x, Operation combine, Term term)
   V partial[fold_width];
   for (int first = 0;; first += fold_width) {
     const int length = min(+fold_width, count - first);
+    V in_line = splat<V>(Operation::identity);
     for (int next = 0; next < length; next += bundle_size) {
       const int l = min(next, length - bundle_size);
       Bundle<V> made = term(bundled([&](int k) SHOAL_INLINE_LAMBDA { return x(first + l + k); }));
       SHOAL_UNROLL
-      for (int k = 0; k < bundle_size; ++k) terms[l + k] = made.part[k];
+      for (int k = 0; k < bundle_size; ++k) {
+        terms[l + k] = made.part[k];
+        if (l + k >= next) in_line = combine(in_line, made.part[k]);
+      }
     }
-    if (count <= fold_width) return fold_in_line<V>(count, combine, [&](int l) { return terms[l]; });
+    if (count <= fold_width) return in_line;
     for (int l = 0; l < length; ++l)
       partial[l] = combine(first == 0 ? splat<V>(Operation::identity) : partial[l], terms[l]);
     if (first + length == count) return join_partials(+partial, combine);
