@@ -102,12 +102,14 @@ void check_long_rows(const std::vector<Place>& places) {
                                          {254, Precision::f32}}) {
       const Problem problem =
           builtin_problem(info.name, {.dim = dim, .shift = info.can_shift ? std::optional(1) : std::nullopt});
+      const int rows = dim == 97 || dim == 49 ? 19 : 3;  // more than a vector's worth, or fewer
       const auto values_on = [&, precision = precision](const Place& place) {
-        detail::Primitives primitives(problem, place, precision, 3);
+        detail::Primitives primitives(problem, place, precision, rows);
         primitives.draw();
         primitives.evaluate();
-        const std::vector<Fitness> found = primitives.fitness();
-        return bits_of({found[0].value, found[1].value, found[2].value});
+        std::vector<double> values;
+        for (const Fitness& found : primitives.fitness()) values.push_back(found.value);
+        return bits_of(values);
       };
       const auto expected = values_on({.isa = "scalar"});
       for (const Place& place : places) {

@@ -89,9 +89,30 @@ TEST_CASE("threads that help each other through a long job change nothing") {
   }
 }
 
-TEST_CASE("so does fetching ahead in a swarm beyond the caches") {
-  check_against_scalar(builtin_problem("sphere", {.dim = 1001}),
-                       {.algorithm = "pso", .population = 530, .stop = {.iterations = 1}}, 2);
+// Three threads begin their shares at odd particles, and so in the middle of a vector and of a block of draws.
+TEST_CASE("particles move alike whether their rows share a vector, fill one or outgrow the draws made at once") {
+  const int dim = GENERATE(1, 2, 3, 4, 7, 8, 11, 16, 30, 100, 1203);
+  const Precision precision = GENERATE(Precision::f64, Precision::f32);
+  Problem problem = builtin_problem("sphere", {.dim = dim, .shift = 1});
+  const Options options{
+      .algorithm = "pso", .population = dim > 100 ? 11 : 211, .precision = precision, .stop = {.iterations = 3}};
+  CAPTURE(dim, precision);
+  check_against_scalar(problem, options, 3);
+  problem.bounds.lower.back() = -3;
+  problem.integers = {0};
+  check_against_scalar(problem, options, 3);
+}
+
+TEST_CASE("so they do under a pull too small to scale") {
+  for (const auto& [precision, pull] : {std::pair{Precision::f64, "1e-305"}, {Precision::f32, "1e-36"}}) {
+    check_against_scalar(builtin_problem("sphere", {.dim = 8}),
+                         {.algorithm = "pso",
+                          .parameters = {{"w", "0"}, {"c2", pull}},
+                          .population = 20,
+                          .precision = precision,
+                          .stop = {.iterations = 1}},
+                         2);
+  }
 }
 
 TEST_CASE("threads agree that a part has closed the island") {
@@ -114,7 +135,7 @@ TEST_CASE("a small hive that revises long rows stays on one thread") {
 }
 
 TEST_CASE("ranking parts keys that differ only in their last bits") {
-  const int count = GENERATE(5, 64, 511, 512);
+  const int count = GENERATE(5, 64, 97, 511, 512);
   const int infeasible_in_ten = GENERATE(0, 3, 10);
   std::mt19937 random(count);
   std::vector<Fitness> keys(count);
