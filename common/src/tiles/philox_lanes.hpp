@@ -1,4 +1,4 @@
-// Philox (kernel/philox.hpp) on eight consecutive blocks at once, a round at a time so that a caller can interleave it.
+// Philox (kernel/philox.hpp) on eight blocks at once, a round at a time so that a caller can interleave it.
 #pragma once
 
 #include <shoal/detail/kernel/draws.hpp>
@@ -25,20 +25,26 @@ class PhiloxLanes {
     Narrow word[4];
   };
 
+  struct Factors {
+    Integers of_0;
+    Integers of_2;
+  };
+
   struct Round {
-    Integers factor_0;
-    Integers factor_2;
+    Factors factors;
     Narrow key_0;
     Narrow key_2;
     bool last;
   };
 
-  // From this round on, streams of one seed are played alike.
-  static constexpr int first_common_round = 3;
+  // How a stream of another purpose differs: in word 2 of a starting state, and in that word's key for the next round.
+  struct Twin {
+    Narrow in_word;
+    Narrow in_key;
+  };
 
   // The first two rounds each have a half that does not depend on the block.
-  SHOAL_INLINE explicit PhiloxLanes(const Stream& stream)
-      : factor_0_(Integers(Narrow{} + philox_factor_0)), factor_2_(Integers(Narrow{} + philox_factor_2)) {
+  SHOAL_INLINE explicit PhiloxLanes(const Stream& stream) {
     const Key step = round_key({}, 1);
     Narrow low = Narrow{} + stream.key.low;
     Narrow high = Narrow{} + stream.key.high;
@@ -49,36 +55,51 @@ class PhiloxLanes {
       low += step.low;
       high += step.high;
     }
-    const std::uint64_t first = std::uint64_t{philox_factor_2} * stream.iteration;
-    const std::uint64_t second =
-        std::uint64_t{philox_factor_0} * (static_cast<std::uint32_t>(first >> 32) ^ stream.purpose ^ stream.key.low);
+    const std::uint64_t second = second_product(stream);
     key_[0][1] ^= stream.island;
-    key_[1][0] ^= static_cast<std::uint32_t>(first);
+    key_[1][0] ^= philox_factor_2 * stream.iteration;
     key_[1][1] ^= static_cast<std::uint32_t>(second >> 32);
     key_[2][1] ^= static_cast<std::uint32_t>(second);
   }
 
-  // The numbers of the blocks from `first` on, placed so that shuffles within 128 bits leave them in order.
-  static SHOAL_INLINE Narrow numbers_from(std::uint32_t first) {
-    return first + lanes_from<Narrow>([](int k) { return wide ? k / 2 % 2 * 4 + k / 4 : k % 4 * 2 + k / 4; });
+  static SHOAL_INLINE Twin twin(const Stream& stream, const Stream& other) {
+    const std::uint64_t difference = second_product(stream) ^ second_product(other);
+    return {Narrow{} + static_cast<std::uint32_t>(difference >> 32), Narrow{} + static_cast<std::uint32_t>(difference)};
   }
 
-  SHOAL_INLINE State start(Narrow numbers) const {
-    Product of_0 = product(numbers, factor_0_);
-    Product of_2 = product(of_0.high ^ key_[0][1], factor_2_);
+  // The twin's state, from this stream's starting one. Word 3 is zero there, so it can carry the change of key.
+  static SHOAL_INLINE State start(const Twin& twin, const State& own) {
+    return {{own.word[0], own.word[1], in_turn(own.word[2] ^ twin.in_word), twin.in_key}};
+  }
+
+  // The numbers of the blocks, placed so that shuffles within 128 bits leave them in order.
+  template <class NumberOf>
+  static SHOAL_INLINE Narrow numbers(NumberOf number_of) {
+    return lanes_from<Narrow>([&](int k) { return number_of(wide ? k / 2 % 2 * 4 + k / 4 : k % 4 * 2 + k / 4); });
+  }
+  static SHOAL_INLINE Narrow numbers_from(std::uint32_t first) {
+    return first + numbers([](int k) { return k; });
+  }
+
+  static SHOAL_INLINE Factors factors() {
+    return {in_turn(Integers(Narrow{} + philox_factor_0)), in_turn(Integers(Narrow{} + philox_factor_2))};
+  }
+
+  SHOAL_INLINE State start(Factors factors, Narrow numbers) const {
+    Product of_0 = product(numbers, factors.of_0);
+    Product of_2 = product(of_0.high ^ key_[0][1], factors.of_2);
     return {{in_turn(of_2.high ^ key_[1][0]), in_turn(of_2.low), in_turn(of_0.low ^ key_[1][1]), Narrow{}}};
   }
 
-  // AVX-512 has the registers to hold these for several states.
-  SHOAL_INLINE Round round(int number) const {
+  // AVX-512 has the registers to hold the keys for several states.
+  SHOAL_INLINE Round round(int number, Factors factors) const {
     const auto held = [](auto x) SHOAL_INLINE_LAMBDA { return wide ? in_turn(x) : x; };
-    return {held(factor_0_), held(factor_2_), held(key_[number][0]), held(key_[number][1]),
-            number == philox_rounds - 1};
+    return {factors, held(key_[number][0]), held(key_[number][1]), number == philox_rounds - 1};
   }
 
   static SHOAL_INLINE void play(Round round, State& state) {
-    Product of_0 = product(state.word[0], round.factor_0);
-    Product of_2 = product(state.word[2], round.factor_2);
+    Product of_0 = product(state.word[0], round.factors.of_0);
+    Product of_2 = product(state.word[2], round.factors.of_2);
     // A shift and a shuffle go to different units.
     if (wide && !round.last) of_0.high = Narrow(Vector<std::uint64_t>(of_0.low) >> 32);
     state.word[0] = mixed(of_2.high, state.word[1], round.key_0, round.last);
@@ -113,6 +134,11 @@ class PhiloxLanes {
     Narrow low;
   };
 
+  static SHOAL_INLINE std::uint64_t second_product(const Stream& stream) {
+    const auto first_high = static_cast<std::uint32_t>(std::uint64_t{philox_factor_2} * stream.iteration >> 32);
+    return std::uint64_t{philox_factor_0} * (first_high ^ stream.purpose ^ stream.key.low);
+  }
+
   // Of every four lanes: a[a0], a[a1], b[b0], b[b1]. As floats, that is one instruction.
   template <int a0, int a1, int b0, int b1>
   static SHOAL_INLINE Narrow pick(Narrow a, Narrow b) {
@@ -142,8 +168,6 @@ class PhiloxLanes {
 #endif
   }
 
-  Integers factor_0_;
-  Integers factor_2_;
   Narrow key_[philox_rounds][2];  // in the first three rounds, with the constant word that it is mixed with
 };
 

@@ -23,17 +23,17 @@ constexpr int interleaved = SHOAL_VECTOR_BYTES == 64 ? 6 : 3;
 static_assert(interleaved * PhiloxLanes::words <= fill_overrun);
 
 template <int count>
-SHOAL_INLINE void make_blocks(const PhiloxLanes* philox, std::uint32_t first_block, std::uint32_t* words) {
+SHOAL_INLINE void make_blocks(const PhiloxLanes* philox, Narrow numbers, std::uint32_t* words) {
   forget_contents(philox);
   PhiloxLanes::State states[count];
-  const Narrow numbers = PhiloxLanes::numbers_from(first_block);
+  PhiloxLanes::Factors factors = PhiloxLanes::factors();
   SHOAL_UNROLL
   for (int k = 0; k < count; ++k)
-    states[k] = philox->start(numbers + static_cast<std::uint32_t>(k * PhiloxLanes::blocks));
+    states[k] = philox->start(factors, numbers + static_cast<std::uint32_t>(k * PhiloxLanes::blocks));
   SHOAL_UNROLL
   for (int round = PhiloxLanes::rounds_at_start; round < philox_rounds; ++round) {
     forget_contents(philox);
-    PhiloxLanes::Round constants = philox->round(round);
+    PhiloxLanes::Round constants = philox->round(round, factors);
     SHOAL_UNROLL
     for (PhiloxLanes::State& state : states) PhiloxLanes::play(constants, state);
   }
@@ -94,15 +94,16 @@ void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std
 #if SHOAL_VECTOR_BYTES
   if (stream.table.empty() && blocks > 2) {
     const PhiloxLanes philox(stream);
+    const Narrow numbers = PhiloxLanes::numbers_from(first_block);
     constexpr int fewer = interleaved * 2 / 3;
     int done = 0;
     for (; blocks - done > fewer * PhiloxLanes::blocks; done += interleaved * PhiloxLanes::blocks) {
-      make_blocks<interleaved>(&philox, first_block + done, words + 4 * done);
+      make_blocks<interleaved>(&philox, numbers + static_cast<std::uint32_t>(done), words + 4 * done);
     }
     if (blocks - done > 2 * PhiloxLanes::blocks) {
-      make_blocks<fewer>(&philox, first_block + done, words + 4 * done);
+      make_blocks<fewer>(&philox, numbers + static_cast<std::uint32_t>(done), words + 4 * done);
     } else if (done < blocks) {
-      make_blocks<2>(&philox, first_block + done, words + 4 * done);
+      make_blocks<2>(&philox, numbers + static_cast<std::uint32_t>(done), words + 4 * done);
     }
     return;
   }
@@ -111,6 +112,20 @@ void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std
     blocks = static_cast<int>(min<std::int64_t>(blocks, stream.table.size() / 4 - first_block));
   fill_words_singly(stream, first_block, blocks, words);
 }
+
+#if SHOAL_VECTOR_BYTES
+void fill_first_words(const Stream& stream, std::uint32_t first_block, const int* offsets, int count,
+                      std::uint32_t* words) {
+  const PhiloxLanes philox(stream);
+  for (int done = 0; done < count; done += PhiloxLanes::blocks) {
+    std::uint32_t blocks[PhiloxLanes::words];
+    const Narrow numbers = PhiloxLanes::numbers([&](int k) { return offsets[min(done + k, count - 1)]; });
+    make_blocks<1>(&philox, first_block + numbers, blocks);
+    SHOAL_UNROLL
+    for (int k = 0; k < PhiloxLanes::blocks; ++k) words[done + k] = blocks[4 * k];
+  }
+}
+#endif
 
 void fill_places(const Permutation& permutation, std::uint32_t* places) {
 #if SHOAL_VECTOR_BYTES

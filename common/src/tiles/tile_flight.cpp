@@ -28,61 +28,80 @@ struct Flock {
   Flight<Real> rule;
 };
 
+// The draws for the pull to a particle's own best, and for that to the island's.
 struct Pulls {
-  PhiloxLanes philox[2];  // to the particle's own best, and to the island's
+  PhiloxLanes own;
+  PhiloxLanes::Twin swarm;
   std::uint32_t* words[2];
 };
 
-// Goes through a flock a vector at a time.
-template <class Real, bool plainly>
+// Goes through a flock. It moves the k-th vector from where it stands, and steps on only once a batch.
+template <class Real, bool plainly, bool fetches>
 class Mover {
  public:
   using V = Lanes<Real>;
 
   SHOAL_INLINE Mover(const Flock<Real>& flock, const std::uint32_t* own_words, const std::uint32_t* swarm_words)
       : flock_(flock),
-        own_{own_words},
-        swarm_{swarm_words},
+        own_words_(own_words),
+        swarm_words_(swarm_words),
         lower_(splat<V>(*flock.lower)),
-        upper_(splat<V>(*flock.upper)) {
+        upper_(splat<V>(*flock.upper)),
+        row_end_(flock.row_cells) {
     if constexpr (plainly) flock_.rule.speed_limit = 0;
   }
 
   // A move is in two steps, since its whole chain is longer than a processor looks ahead.
-  SHOAL_INLINE void steer() {
-    constexpr int distance = 1024 / sizeof(Real);
-    __builtin_prefetch(flock_.positions + distance);
-    __builtin_prefetch(flock_.velocities + distance);
-    __builtin_prefetch(flock_.own_bests + distance);
-
+  SHOAL_INLINE void steer(std::ptrdiff_t k) {
+    const std::ptrdiff_t j = k * width;
+    if (row_end_ == j) [[unlikely]] {
+      begin_row();
+    }
+    if (fetches && j * sizeof(Real) % 64 == 0) {
+      constexpr int distance = 1024 / sizeof(Real);
+      __builtin_prefetch(flock_.positions + j + distance);
+      __builtin_prefetch(flock_.velocities + j + distance);
+      __builtin_prefetch(flock_.own_bests + j + distance);
+    }
     const Flight<Real>& rule = flock_.rule;
-    now_ = {load_lanes<V>(flock_.positions), load_lanes<V>(flock_.velocities)};
-    now_.velocity = in_turn(rule.velocity(now_, load_lanes<V>(flock_.own_bests), load_lanes<V>(flock_.best + j_),
-                                          pull(own_, rule.own_pull), pull(swarm_, rule.swarm_pull)));
+    now_ = {in_turn(load_lanes<V>(flock_.positions + j)), load_lanes<V>(flock_.velocities + j)};
+    now_.velocity =
+        in_turn(rule.velocity(now_, load_lanes<V>(flock_.own_bests + j), load_lanes<V>(flock_.best + j),
+                              pull({own_words_ + j}, rule.own_pull), pull({swarm_words_ + j}, rule.swarm_pull)));
   }
 
-  SHOAL_INLINE void advance() {
+  SHOAL_INLINE void advance(std::ptrdiff_t k) {
+    const std::ptrdiff_t j = k * width;
     Motion<V> next =
-        flock_.rule.advance(now_.position, now_.velocity, plainly ? lower_ : load_lanes<V>(flock_.lower + j_),
-                            plainly ? upper_ : load_lanes<V>(flock_.upper + j_));
-    store_lanes(flock_.positions, next.position);
-    store_lanes(flock_.velocities, next.velocity);
+        flock_.rule.advance(now_.position, now_.velocity, plainly ? lower_ : load_lanes<V>(flock_.lower + j),
+                            plainly ? upper_ : load_lanes<V>(flock_.upper + j));
+    store_lanes(flock_.positions + j, next.position);
+    store_lanes(flock_.velocities + j, next.velocity);
+  }
 
-    flock_.positions += width;
-    flock_.velocities += width;
-    flock_.own_bests += width;
-    own_.words += width;
-    swarm_.words += width;
-    j_ += width;
-    if (j_ == flock_.row_cells) [[unlikely]] {
-      j_ = 0;
-      own_.words -= flock_.row_cells - flock_.row_words;
-      swarm_.words -= flock_.row_cells - flock_.row_words;
-    }
+  SHOAL_INLINE void step_on(std::ptrdiff_t vectors) {
+    const std::ptrdiff_t cells = vectors * width;
+    flock_.positions += cells;
+    flock_.velocities += cells;
+    flock_.own_bests += cells;
+    move_readers(cells, cells);
   }
 
  private:
   static constexpr int width = lane_count<V>;
+
+  SHOAL_INLINE void begin_row() { move_readers(-flock_.row_cells, flock_.row_words - flock_.row_cells); }
+
+  SHOAL_INLINE void move_readers(std::ptrdiff_t cells, std::ptrdiff_t words) {
+    row_end_ -= cells;
+    flock_.best += cells;
+    flock_.lower += cells;
+    flock_.upper += cells;
+    own_words_ += words;
+    swarm_words_ += words;
+    // Otherwise g++ works out every address beside the branch that may change it.
+    asm volatile("" : "+r"(row_end_), "+r"(flock_.best), "+r"(own_words_), "+r"(swarm_words_));
+  }
 
   static SHOAL_INLINE V pull(typename TileTeam<Real>::Uniforms draws, Real factor) {
     if constexpr (plainly && sizeof(Real) == 4) {
@@ -96,12 +115,12 @@ class Mover {
   }
 
   Flock<Real> flock_;
-  typename TileTeam<Real>::Uniforms own_;
-  typename TileTeam<Real>::Uniforms swarm_;
+  const std::uint32_t* own_words_;
+  const std::uint32_t* swarm_words_;
   Motion<V> now_{};
   V lower_;
   V upper_;
-  std::ptrdiff_t j_ = 0;
+  std::ptrdiff_t row_end_;
 };
 
 constexpr int states_a_pull = SHOAL_VECTOR_BYTES / 32;
@@ -121,20 +140,18 @@ SHOAL_INLINE void make_batch(const Pulls* pulls, PhiloxLanes::Narrow& numbers, s
       for (int k = 0; k < states_a_pull; ++k) work(pull, k, states[pull][k]);
     }
   };
+  PhiloxLanes::Factors factors = PhiloxLanes::factors();
   forget_contents(pulls);
   for_states([&](int pull, int k, auto& state) SHOAL_INLINE_LAMBDA {
-    state = pulls->philox[pull].start(numbers + static_cast<std::uint32_t>(k * PhiloxLanes::blocks));
+    const auto first = static_cast<std::uint32_t>(k * PhiloxLanes::blocks);
+    state = pull == 0 ? pulls->own.start(factors, numbers + first) : PhiloxLanes::start(pulls->swarm, states[0][k]);
   });
   numbers += batch_words / 4;
   SHOAL_UNROLL
   for (int round = 0; round < batch_rounds; ++round) {
-    const int number = PhiloxLanes::rounds_at_start + round;
     forget_contents(pulls);
-    PhiloxLanes::Round constants = pulls->philox[0].round(number);
-    for_states([&](int pull, int k, auto& state) SHOAL_INLINE_LAMBDA {
-      if (pull == 1 && k == 0 && number < PhiloxLanes::first_common_round) constants = pulls->philox[1].round(number);
-      PhiloxLanes::play(constants, state);
-    });
+    PhiloxLanes::Round constants = pulls->own.round(PhiloxLanes::rounds_at_start + round, factors);
+    for_states([&](int, int, auto& state) SHOAL_INLINE_LAMBDA { PhiloxLanes::play(constants, state); });
     between(round);
   }
   for_states([&](int pull, int k, auto& state) SHOAL_INLINE_LAMBDA {
@@ -144,12 +161,12 @@ SHOAL_INLINE void make_batch(const Pulls* pulls, PhiloxLanes::Narrow& numbers, s
 }
 
 // The rows' words must fit a window.
-template <class Real, bool plainly>
+template <class Real, bool plainly, bool fetches>
 [[gnu::flatten, gnu::noinline]] void fly(const Flock<Real>& flock, std::ptrdiff_t rows, const Pulls& pulls,
                                          std::int64_t first_word) {
   constexpr int batch_vectors = batch_words / lane_count<Lanes<Real>>;
   const std::ptrdiff_t skipped = first_word % 4;
-  Mover<Real, plainly> mover(flock, pulls.words[0] + skipped, pulls.words[1] + skipped);
+  Mover<Real, plainly, fetches> mover(flock, pulls.words[0] + skipped, pulls.words[1] + skipped);
   PhiloxLanes::Narrow numbers = PhiloxLanes::numbers_from(static_cast<std::uint32_t>(first_word / 4));
   const std::ptrdiff_t words = skipped + rows * flock.row_words;
   std::ptrdiff_t vectors = rows * flock.row_cells / lane_count<Lanes<Real>>;
@@ -159,13 +176,15 @@ template <class Real, bool plainly>
   for (; made < words; made += batch_words, vectors -= batch_vectors) {
     make_batch(&pulls, numbers, made, [&](int round) SHOAL_INLINE_LAMBDA {
       constexpr int rounds_a_vector = batch_rounds / batch_vectors;
-      if (round > 0 && (round - 1) % rounds_a_vector == 0) mover.advance();
-      if (round < batch_rounds && round % rounds_a_vector == 0) mover.steer();
+      if (round > 0 && (round - 1) % rounds_a_vector == 0) mover.advance((round - 1) / rounds_a_vector);
+      if (round < batch_rounds && round % rounds_a_vector == 0) mover.steer(round / rounds_a_vector);
     });
+    mover.step_on(batch_vectors);
   }
   for (; vectors > 0; --vectors) {
-    mover.steer();
-    mover.advance();
+    mover.steer(0);
+    mover.advance(0);
+    mover.step_on(1);
   }
 }
 
@@ -214,15 +233,20 @@ int fly_together(const Particles<Real>& swarm, Member first, int count, int t, b
     flock.row_cells = flock.row_words = width;
   }
 
-  const Pulls pulls{{PhiloxLanes(swarm.stream(first.island, t, swarm.own_pull)),
-                     PhiloxLanes(swarm.stream(first.island, t, swarm.swarm_pull))},
+  const Stream own = swarm.stream(first.island, t, swarm.own_pull);
+  const Pulls pulls{PhiloxLanes(own),
+                    PhiloxLanes::twin(own, swarm.stream(first.island, t, swarm.swarm_pull)),
                     // Not the pulls' own windows, whose contents the caller's team may remember.
                     {scratch.window(swarm.first_free_purpose), scratch.window(swarm.first_free_purpose + 1)}};
+  // Fetching ahead pays for a swarm that outgrows the second cache.
+  const bool cached =
+      std::int64_t{swarm.capacity} * swarm.island_count * swarm.positions.row_step * sizeof(Real) <= 1 << 18;
+  const auto fly_rows = !plainly ? fly<Real, false, true> : (cached ? fly<Real, true, false> : fly<Real, true, true>);
   constexpr int window = 4 * TileScratch::window_blocks;
   const int rows_at_once = rows * flock.row_words <= window ? rows : max(1, window / static_cast<int>(flock.row_words));
   for (; rows > 0; rows -= rows_at_once) {
     const int now = min(rows, rows_at_once);
-    (plainly ? fly<Real, true> : fly<Real, false>)(flock, now, pulls, first_word);
+    fly_rows(flock, now, pulls, first_word);
     flock.positions += now * flock.row_cells;
     flock.velocities += now * flock.row_cells;
     flock.own_bests += now * flock.row_cells;

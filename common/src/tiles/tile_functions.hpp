@@ -14,6 +14,10 @@ inline constexpr int fill_overrun = 192;
 
 void fill_words(const Stream& stream, std::uint32_t first_block, int blocks, std::uint32_t* words);
 
+// Word 0 of Philox's blocks first_block + offsets[k], in whole groups of eight. For vector code only.
+void fill_first_words(const Stream& stream, std::uint32_t first_block, const int* offsets, int count,
+                      std::uint32_t* words);
+
 // places[j] = permutation(j)
 void fill_places(const Permutation& permutation, std::uint32_t* places);
 

@@ -51,7 +51,7 @@ SHOAL_INLINE int tile_room(int dim, Part part) {
     const int row_bytes = dim * static_cast<int>(sizeof(Real));
     if (part != Part::whole) return Tile::room;  // the objective comes later, whatever the tile
     constexpr int lanes = lane_count<Lanes<Real>>;
-    return clamp(8192 / row_bytes / lanes * lanes, +lanes, +Tile::room);
+    return clamp(16384 / row_bytes / lanes * lanes, +lanes, +Tile::room);
   }
 }
 

@@ -93,10 +93,21 @@ struct TileLshade : Lshade<Real> {
         unusable[redraws] = k;
         redraws += steps[k] > 0 ? 0 : 1;
       }
-      for (int n = 0; n < redraws; ++n) {
-        const int k = unusable[n];
-        const Real centre = de.recalled(first.island, words[4 * k]).step;
-        controls[k].step = this->positive_step(de, {first.island, first.index + k}, centre, 0);
+      // As positive_step() does.
+      for (std::uint32_t attempt = 0; redraws > 0; ++attempt) {
+        std::uint32_t again[Tile::room];
+        store_lanes(again + (redraws - 1) / elements_of<Wholes> * elements_of<Wholes>, Wholes{});
+        fill_first_words(de.stream(first.island, this->t, Plain::step_again + attempt * purpose_count), first.index,
+                         unusable, redraws, again);
+        for (int n = 0; n < redraws; n += lane_count<V>) store_lanes(steps + n, cauchy(load_uniforms<V>(again + n)));
+        int left = 0;
+        for (int n = 0; n < redraws; ++n) {
+          const int k = unusable[n];
+          controls[k].step = step_around(de.recalled(first.island, words[4 * k]).step, steps[n]);
+          unusable[left] = k;
+          left += controls[k].step > 0 ? 0 : 1;
+        }
+        redraws = left;
       }
       return controls;
     }
@@ -117,21 +128,21 @@ struct TileLshade : Lshade<Real> {
       Real* points = address_of(de.points[first_row]);
       Real* archive = address_of(de.archived(island, 0));
       // In two loops, so that the crossings of several trials overlap.
-      Real* rows[Tile::room][5];
+      Real* rows[5][Tile::room];
       for (int k = 0; k < count; ++k) {
         const int b = drawn.b[k];
         const int lives = b < census.live ? 1 : 0;
         const int spare = de.spare_row({island, first + k});
         tile.rows[k] = first_row + spare;
-        rows[k][0] = points + spare * step;
-        rows[k][1] = points + parents[first + k].row * step;
-        rows[k][2] = points + elite_rows[drawn.p[k]] * step;
-        rows[k][3] = points + parents[drawn.a[k]].row * step;
-        rows[k][4] = chosen(lives, points, archive) +
+        rows[0][k] = points + spare * step;
+        rows[1][k] = points + parents[first + k].row * step;
+        rows[2][k] = points + elite_rows[drawn.p[k]] * step;
+        rows[3][k] = points + parents[drawn.a[k]].row * step;
+        rows[4][k] = chosen(lives, points, archive) +
                      chosen<std::int64_t>(lives, parents[b & -lives].row, b - census.live) * step;
       }
       for (int k = 0; k < count; ++k) {
-        const auto row = [&](int which) { return row_at(rows[k][which], de.dim); };
+        const auto row = [&](int which) { return row_at(rows[which][k], de.dim); };
         this->cross(de, team, {island, first + k}, controls[k], static_cast<Real>(drawn.forced[k]),
                     {row(0), row(1), row(2), row(3), row(4)});
       }

@@ -38,7 +38,7 @@ template <class V>
 SHOAL_INLINE V load_uniforms(const std::uint32_t* words) {
 #if SHOAL_VECTOR_BYTES
   if constexpr (sizeof(RealOf<V>) == 8) {
-    return load_offset_uniforms(words) - 0x1p20;
+    return SHOAL_VECTOR_BYTES == 64 ? load_wholes<V>(words) * 0x1p-32 : load_offset_uniforms(words) - 0x1p20;
   } else {
     return __builtin_convertvector(Vector<std::int32_t>(load_lanes<Vector<std::uint32_t>>(words) >> 8), V) * 0x1p-24F;
   }
