@@ -36,11 +36,18 @@ class _WithArgs:
 
 
 def _batches(fun: Callable[..., Any], args: tuple[Any, ...], layout: Layout) -> Evaluator:
-    if layout == "rows":
-        advice = ". With vectorized='rows', x has shape (points, variables)"
-        return lambda points: one_for_each(_RETURNED, fun(points.view(), *args), len(points), advice)
-    advice = ". With vectorized=True, x has shape (variables, points); for the transpose, pass vectorized='rows'"
-    return lambda points: one_for_each(_RETURNED, fun(points.T, *args), len(points), advice)
+    by_rows = layout == "rows"
+    advice = (
+        ". With vectorized='rows', x has shape (points, variables)"
+        if by_rows
+        else ". With vectorized=True, x has shape (variables, points); for the transpose, pass vectorized='rows'"
+    )
+
+    def evaluate(points: Floats) -> Floats:
+        count = len(points)  # before fun can reshape them
+        return one_for_each(_RETURNED, fun(points if by_rows else points.T, *args), count, advice)
+
+    return evaluate
 
 
 def _one_by_one(fun: Callable[..., Any], args: tuple[Any, ...]) -> Evaluator:

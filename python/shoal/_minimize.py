@@ -220,5 +220,5 @@ def _ask_and_tell(
             bar.update(search)
         if (callback and callback.asks_to_stop(search)) or len(points) == 0:
             return
-        violations = limits.violations(points, equality_tolerance)
+        violations = limits.violations(points, equality_tolerance) if limits.functions else None
         search.tell(evaluate(points) if evaluate else None, violations)

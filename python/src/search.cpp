@@ -9,10 +9,6 @@ namespace {
 // Getting the GIL back from a busy thread takes 5 ms, so ask and tell keep it for work that is far shorter.
 constexpr std::int64_t least_coordinates_without_gil = 200'000;
 
-std::span<const double> span_of(const std::optional<Numbers>& numbers) {
-  return numbers ? std::span(numbers->data(), numbers->size()) : std::span<const double>{};
-}
-
 // SciPy's popsize counts individuals for each variable that is not fixed.
 int population_for(std::int64_t popsize, const Bounds& bounds) {
   std::int64_t unfixed = 0;
@@ -93,12 +89,14 @@ nb::object Search::ask() {
   return points.object;
 }
 
-void Search::tell(const std::optional<Numbers>& values, const std::optional<Numbers>& violations) {
+void Search::tell(nb::handle values, nb::handle violations) {
+  const BorrowedNumbers given_values(values);
+  const BorrowedNumbers given_violations(violations);
   move_on([&] {
-    if (values) {
-      run_->tell(span_of(values), span_of(violations));
+    if (values.is_none()) {
+      run_->tell_violations(given_violations.numbers());
     } else {
-      run_->tell_violations(span_of(violations));
+      run_->tell(given_values.numbers(), given_violations.numbers());
     }
   });
 }

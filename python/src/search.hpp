@@ -2,16 +2,12 @@
 // never need the GIL.
 #pragma once
 
-#include <nanobind/ndarray.h>
-
 #include <optional>
 #include <vector>
 
 #include "translation.hpp"
 
 namespace shoal::python {
-
-using Numbers = nb::ndarray<const double, nb::ndim<1>, nb::c_contig, nb::device::cpu>;
 
 class Search {
  public:
@@ -21,8 +17,8 @@ class Search {
   void step();
   std::size_t ask_count();
   nb::object ask();
-  // Without values, they come from the problem's own objective.
-  void tell(const std::optional<Numbers>& values, const std::optional<Numbers>& violations);
+  // Each is an array of doubles, or None. Without values, they come from the problem's own objective.
+  void tell(nb::handle values, nb::handle violations);
 
   bool done() const { return idle_run().done(); }
   std::int64_t iteration() const { return idle_run().progress().iteration; }

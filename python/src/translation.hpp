@@ -30,4 +30,20 @@ struct NewArray {
   std::span<double> numbers;
 };
 
+// The doubles of an array of one axis, or none for None. It costs far less than a nanobind::ndarray.
+class BorrowedNumbers {
+ public:
+  explicit BorrowedNumbers(nb::handle array);
+  BorrowedNumbers(const BorrowedNumbers&) = delete;
+  BorrowedNumbers& operator=(const BorrowedNumbers&) = delete;
+  ~BorrowedNumbers() { PyBuffer_Release(&buffer_); }
+
+  std::span<const double> numbers() const { return numbers_; }
+
+ private:
+  Py_buffer buffer_{};
+  std::vector<double> gathered_;  // where they do not lie side by side, or are not aligned
+  std::span<const double> numbers_;
+};
+
 }  // namespace shoal::python

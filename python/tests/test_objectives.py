@@ -48,6 +48,7 @@ def test_any_real_number_may_be_returned(wrap):
         lambda values: values[None, :],
         lambda values: np.repeat(values, 2)[::2],
         lambda values: values[::-1].copy()[::-1],
+        lambda values: np.frombuffer(b"\0" + values.tobytes(), offset=1),
         lambda values: np.frombuffer(values.tobytes()),
     ],
 )

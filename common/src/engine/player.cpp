@@ -55,6 +55,9 @@ Player::Player(const Problem& problem, const Plan& plan, const Place& place, boo
     workspace.write("user_box", box.lower);
     workspace.write("user_box", box.upper, plan.dim);
   }));
+  candidates_ = &workspace_->at(search_.candidates);
+  pending_ = &(*workspace_)["pending"];
+  outcomes_ = &(*workspace_)["outcomes"];
 }
 
 void Player::play(const Task& task) {
@@ -63,19 +66,22 @@ void Player::play(const Task& task) {
 }
 
 void Player::find_waiting() {
-  waiting_slots_.clear();
-  waiting_rows_.clear();
   has_coordinates_ = false;
-  const std::vector<int> pending = workspace_->read<int>("pending");
-  for (std::size_t slot = 0; slot < pending.size(); ++slot) {
-    if (pending[slot] == 0) continue;
-    waiting_slots_.push_back(static_cast<int>(slot));
-    waiting_rows_.push_back(pending[slot] - 1);
+  workspace_->read_into(*pending_, pending_copy_);
+  waiting_slots_.resize(pending_copy_.size());
+  waiting_rows_.resize(pending_copy_.size());
+  std::size_t count = 0;
+  for (std::size_t slot = 0; slot < pending_copy_.size(); ++slot) {
+    waiting_slots_[count] = static_cast<int>(slot);
+    waiting_rows_[count] = pending_copy_[slot] - 1;
+    count += pending_copy_[slot] != 0 ? 1 : 0;
   }
+  waiting_slots_.resize(count);
+  waiting_rows_.resize(count);
 }
 
 void Player::copy_waiting(std::span<double> coordinates) const {
-  workspace_->copy_rows(workspace_->at(search_.candidates), waiting_rows_, coordinates);
+  workspace_->copy_rows(*candidates_, waiting_rows_, coordinates);
   objective_.put_inside_box(coordinates);
 }
 
@@ -102,8 +108,8 @@ std::span<const double> Player::own_values() {
     return values_;
   }
   // The kernels evaluate a function of the catalogue as they propose.
-  const std::vector<Fitness> outcomes = workspace_->read<Fitness>("outcomes");
-  for (std::size_t k = 0; k < values_.size(); ++k) values_[k] = outcomes[waiting_slots_[k]].value;
+  workspace_->read_into(*outcomes_, outcomes_copy_);
+  for (std::size_t k = 0; k < values_.size(); ++k) values_[k] = outcomes_copy_[waiting_slots_[k]].value;
   return values_;
 }
 
@@ -112,25 +118,23 @@ void Player::give_values(std::span<const double> values, std::span<const double>
   if (!violations.empty()) check_count("violations", violations.size());
 
   const Points points = problem_.constraints.empty() ? Points{} : waiting_points();
-  std::vector<Fitness> outcomes = workspace_->read<Fitness>("outcomes");
+  workspace_->read_into(*outcomes_, outcomes_copy_);
   for (std::size_t k = 0; k < values.size(); ++k) {
-    Fitness& outcome = outcomes[waiting_slots_[k]];
+    Fitness& outcome = outcomes_copy_[waiting_slots_[k]];
     outcome.value = values[k];
     if (!points.empty()) outcome.violation += objective_.violation(points[k]);
     if (!violations.empty() && !(violations[k] <= 0)) outcome.violation += violations[k];
   }
-  workspace_->write("outcomes", outcomes);
+  workspace_->write_bytes(*outcomes_, std::as_bytes(std::span(outcomes_copy_)));
 }
 
 bool Player::evaluate_waiting(bool must_know) {
   if (evaluator_ == Evaluator::device) {
     if (must_know) find_waiting();
-    const Array& pending = (*workspace_)["pending"];
-    if (pending.count == 0 || (must_know && waiting_rows_.empty())) return false;
-    const Array& candidates = workspace_->at(search_.candidates);
-    problem_.objective.device->launch({candidates.address, candidates.layout, plan_.dim, plan_.precision, device_box_,
-                                       pending.address, (*workspace_)["outcomes"].address,
-                                       static_cast<int>(pending.count), backend_->cuda_stream()});
+    if (pending_->count == 0 || (must_know && waiting_rows_.empty())) return false;
+    problem_.objective.device->launch({candidates_->address, candidates_->layout, plan_.dim, plan_.precision,
+                                       device_box_, pending_->address, outcomes_->address,
+                                       static_cast<int>(pending_->count), backend_->cuda_stream()});
     return true;
   }
   find_waiting();

@@ -58,6 +58,13 @@ class Player {
   BoundSearch search_;
   Address device_box_{};
 
+  // A batch may be a few microseconds of work, so nothing is looked up or allocated for it.
+  const Array* candidates_ = nullptr;
+  const Array* pending_ = nullptr;
+  const Array* outcomes_ = nullptr;
+  std::vector<int> pending_copy_;
+  std::vector<Fitness> outcomes_copy_;
+
   std::vector<int> waiting_slots_;
   std::vector<int> waiting_rows_;
   std::vector<double> waiting_coordinates_;

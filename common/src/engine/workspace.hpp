@@ -50,6 +50,11 @@ class Workspace {
     if (!elements.empty()) backend_.download(elements.data(), array.address, elements.size() * sizeof(T));
     return elements;
   }
+  template <class T>
+  void read_into(const Array& array, std::vector<T>& elements) const {
+    elements.resize(array.count);
+    if (!elements.empty()) backend_.download(elements.data(), array.address, elements.size() * sizeof(T));
+  }
   template <class Range>
   void write(const std::string& name, const Range& elements, std::int64_t first = 0) {
     write_bytes((*this)[name], std::as_bytes(std::span(elements)), first);

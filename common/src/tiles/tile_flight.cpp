@@ -191,17 +191,19 @@ template <class Real, bool plainly, bool fetches>
 }  // namespace
 
 template <class Real>
-bool flies_plainly(const Particles<Real>& swarm) {
+FlightPlan plan_flight(const Particles<Real>& swarm, bool in_place) {
+  constexpr std::int64_t cached_cells = (256 << 10) / sizeof(Real);  // of one matrix
   const auto is_even = [&](const Row<Real>& row) {
     return __builtin_memcmp(address_of(row), address_of(row) + 1, (swarm.dim - 1) * sizeof(Real)) == 0;
   };
   const auto scales_exactly = [](Real pull) { return pull * word_unit<Real> / word_unit<Real> == pull; };
-  return swarm.flight.speed_limit == 0 && is_even(swarm.lower()) && is_even(swarm.upper()) &&
-         scales_exactly(swarm.flight.own_pull) && scales_exactly(swarm.flight.swarm_pull);
+  return {swarm.flight.speed_limit == 0 && is_even(swarm.lower()) && is_even(swarm.upper()) &&
+              scales_exactly(swarm.flight.own_pull) && scales_exactly(swarm.flight.swarm_pull),
+          !in_place || swarm.positions.row_step * swarm.capacity * swarm.island_count > cached_cells};
 }
 
 template <class Real>
-int fly_together(const Particles<Real>& swarm, Member first, int count, int t, bool plainly,
+int fly_together(const Particles<Real>& swarm, Member first, int count, int t, FlightPlan plan,
                  const TileScratch& scratch) {
   constexpr int width = lane_count<Lanes<Real>>;
   const int at = swarm.slot(first);
@@ -238,10 +240,8 @@ int fly_together(const Particles<Real>& swarm, Member first, int count, int t, b
                     PhiloxLanes::twin(own, swarm.stream(first.island, t, swarm.swarm_pull)),
                     // Not the pulls' own windows, whose contents the caller's team may remember.
                     {scratch.window(swarm.first_free_purpose), scratch.window(swarm.first_free_purpose + 1)}};
-  // Fetching ahead pays for a swarm that outgrows the second cache.
-  const bool cached =
-      std::int64_t{swarm.capacity} * swarm.island_count * swarm.positions.row_step * sizeof(Real) <= 1 << 18;
-  const auto fly_rows = !plainly ? fly<Real, false, true> : (cached ? fly<Real, true, false> : fly<Real, true, true>);
+  const auto fly_rows =
+      !plan.plainly ? fly<Real, false, true> : (plan.fetches ? fly<Real, true, true> : fly<Real, true, false>);
   constexpr int window = 4 * TileScratch::window_blocks;
   const int rows_at_once = rows * flock.row_words <= window ? rows : max(1, window / static_cast<int>(flock.row_words));
   for (; rows > 0; rows -= rows_at_once) {
@@ -255,10 +255,10 @@ int fly_together(const Particles<Real>& swarm, Member first, int count, int t, b
   return count;
 }
 
-template bool flies_plainly(const Particles<double>&);
-template bool flies_plainly(const Particles<float>&);
-template int fly_together(const Particles<double>&, Member, int, int, bool, const TileScratch&);
-template int fly_together(const Particles<float>&, Member, int, int, bool, const TileScratch&);
+template FlightPlan plan_flight(const Particles<double>&, bool);
+template FlightPlan plan_flight(const Particles<float>&, bool);
+template int fly_together(const Particles<double>&, Member, int, int, FlightPlan, const TileScratch&);
+template int fly_together(const Particles<float>&, Member, int, int, FlightPlan, const TileScratch&);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET
 

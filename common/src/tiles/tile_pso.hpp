@@ -16,12 +16,12 @@ struct TilePso : Pso<Real> {
   using Team = PackedTeam<Real>;
 
   struct Move : Pso<Real>::Move {
-    bool plainly;
+    FlightPlan plan;
 
     SHOAL_INLINE void propose_all(const TilePso& pso, Team& team, Tile& tile) const {
       const Member first{tile.island, tile.indices[0]};
       const int count = tile.count;
-      int moved = fly_together<Real>(pso, first, count, this->t, plainly, team.scratch());
+      int moved = fly_together<Real>(pso, first, count, this->t, plan, team.scratch());
       for (; moved < count; ++moved) pso.fly(team, {first.island, first.index + moved}, this->t);
       for (int done = 0; done < count; done += tile_items) {
         for (int k = done; k < done + tile_items; ++k) tile.rows[k] = pso.slot(first) + k;
@@ -49,7 +49,7 @@ struct TilePso : Pso<Real> {
 
   template <class Steps>
   void generation(Steps& steps, int t) const {
-    steps.evaluate(each_live(), Move{{{}, t}, flies_plainly<Real>(*this)});
+    steps.evaluate(each_live(), Move{{{}, t}, plan_flight<Real>(*this, steps.in_place())});
     steps.settle_and_close(each_live());
   }
 };
