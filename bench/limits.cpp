@@ -17,25 +17,29 @@ namespace {
 constexpr std::int64_t rounds = 100'000;
 constexpr int chains = 10;
 
-// The cheapest 256-bit instruction there is, in chains that never wait for each other.
-__attribute__((target("avx2"))) std::int64_t count_in_vectors() {
-  using Counts [[gnu::vector_size(32)]] = std::int64_t;
-  Counts sums[chains]{};
-  for (std::int64_t round = 0; round < rounds; ++round) {
-#pragma GCC unroll 10
-    for (Counts& sum : sums) {
-      sum += 1;
-      asm volatile("" : "+x"(sum));
-    }
+// The cheapest vector instruction there is, in chains that never wait for each other. A macro, since a template cannot
+// choose its instruction set.
+#define SHOAL_DEFINE_COUNTER(name, isa, bytes)                               \
+  __attribute__((target(isa))) std::int64_t name() {                         \
+    using Counts [[gnu::vector_size(bytes)]] = std::int64_t;                 \
+    Counts sums[chains]{};                                                   \
+    for (std::int64_t round = 0; round < rounds; ++round) {                  \
+      _Pragma("GCC unroll 10") for (Counts & sum : sums) {                   \
+        sum += 1;                                                            \
+        asm volatile("" : "+x"(sum));                                        \
+      }                                                                      \
+    }                                                                        \
+    std::int64_t total = 0;                                                  \
+    _Pragma("GCC unroll 10") for (const Counts& sum : sums) total += sum[3]; \
+    return total;                                                            \
   }
-  std::int64_t total = 0;
-#pragma GCC unroll 10
-  for (const Counts& sum : sums) total += sum[3];
-  return total;
-}
+SHOAL_DEFINE_COUNTER(count_in_256_bits, "avx2", 32)
+SHOAL_DEFINE_COUNTER(count_in_512_bits, "avx512f", 64)
+#undef SHOAL_DEFINE_COUNTER
 
+template <auto count>
 void time_vector_units(benchmark::State& state) {
-  for ([[maybe_unused]] auto pass : state) require(count_in_vectors() == rounds * chains, "every addition to be made");
+  for ([[maybe_unused]] auto pass : state) require(count() == rounds * chains, "every addition to be made");
   state.counters[item_rate] = per_second(rounds * chains);
 }
 #endif
@@ -68,7 +72,8 @@ void time_handover(benchmark::State& state) {
 
 void add_limit_benchmarks() {
 #ifdef __x86_64__
-  if (__builtin_cpu_supports("avx2")) add_benchmark(vector_units_name, time_vector_units);
+  if (__builtin_cpu_supports("avx2")) add_benchmark(vector_units_name, time_vector_units<count_in_256_bits>);
+  if (__builtin_cpu_supports("avx512f")) add_benchmark(wide_units_name, time_vector_units<count_in_512_bits>);
 #endif
   add_benchmark(handover_name, time_handover);
 }

@@ -76,6 +76,7 @@ std::map<std::string, std::string> absences(bool has_command, bool has_evosax) {
 #ifndef SHOAL_HAS_PAGMO
   why["/pagmo"] = "built without pagmo (Debian: libpagmo-dev)";
 #endif
+  if (instruction_sets().back() != "avx512") why[wide_units_name] = "this CPU has no AVX-512";
   if (!has_command) why["process/"] = "needs `--command`";
   if (!has_evosax) why["/evosax"] = "needs `scripts/speed --with-evosax`";
   return why;

@@ -14,6 +14,7 @@ inline constexpr const char* threads_used = "threads_used";
 // Benchmarks.
 inline constexpr const char* triad_name = "stream/triad";
 inline constexpr const char* vector_units_name = "limit/vector-units/avx2";
+inline constexpr const char* wide_units_name = "limit/vector-units/avx512";
 inline constexpr const char* handover_name = "limit/handover/threads";
 inline constexpr const char* start_up_prefix = "process/start-up/";
 inline constexpr const char* memory_prefix = "process/memory/";

@@ -168,6 +168,7 @@ void note_limits(TargetSheet& sheet) {
                 Statistic::least, no_goal);
   };
   note("256-bit instructions that one core issues in a nanosecond", vector_units_name, item_rate);
+  note("512-bit ones", wide_units_name, item_rate);
   note("The triad's bandwidth on one core, GB/s", triad_name, byte_rate);
   note("Bandwidth from one core's cache to another's, GB/s", handover_name, byte_rate);
 }
