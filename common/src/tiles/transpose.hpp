@@ -58,12 +58,12 @@ SHOAL_INLINE void transpose(const Real* const* rows, int dim, Lanes<Real>* colum
     load_columns(+group, j, square);
     SHOAL_UNROLL
     for (int r = 0; r < cells; ++r) columns[j + r] = square[r];
-    j += cells;
   };
   if constexpr (most_columns_at_once<Real> > columns_at_once<Real>) {
-    while (dim - j > columns_at_once<Real>) take(std::integral_constant<int, most_columns_at_once<Real>>{});
+    for (; dim - j > columns_at_once<Real>; j += most_columns_at_once<Real>)
+      take(std::integral_constant<int, most_columns_at_once<Real>>{});
   }
-  while (j < dim) take(std::integral_constant<int, columns_at_once<Real>>{});
+  for (; j < dim; j += columns_at_once<Real>) take(std::integral_constant<int, columns_at_once<Real>>{});
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET
