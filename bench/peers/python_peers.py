@@ -154,6 +154,11 @@ class Entrant:
     def own_time(self) -> float:
         return statistics.median(self.own_nanoseconds)
 
+    def own_time_over(self, other: "Entrant") -> float:
+        """Seed by seed, since a shared machine changes its speed every few seconds."""
+        pairs = zip(self.own_nanoseconds, other.own_nanoseconds, strict=False)
+        return statistics.median(mine / theirs for mine, theirs in pairs)
+
 
 def entrants() -> list[Entrant]:
     """The first of each algorithm is shoal with its defaults."""
@@ -187,12 +192,12 @@ def print_tables(everyone: list[Entrant]) -> None:
     ours = {entrant.algorithm: entrant for entrant in reversed(everyone) if entrant.library == "shoal"}
     print("| Algorithm | Library | Own time, ns an evaluation | Times shoal's |\n|---|---|--:|--:|")
     for entrant in everyone:
-        ratio = entrant.own_time / ours[entrant.algorithm].own_time
+        ratio = entrant.own_time_over(ours[entrant.algorithm])
         print(f"| {entrant.algorithm} | {entrant.library} {entrant.variant} | {entrant.own_time:,.0f} | {ratio:.1f} |")
 
     peers = [entrant for entrant in everyone if entrant.library != "shoal"]
     quickest = min(peers, key=lambda entrant: entrant.own_time)
-    shares = ", ".join(f"{own.variant} {own.own_time / quickest.own_time:.3f}" for own in reversed(ours.values()))
+    shares = ", ".join(f"{own.variant} {own.own_time_over(quickest):.3f}" for own in reversed(ours.values()))
     print(
         f"\nAs a share of the least own time of any other library ({quickest.library} {quickest.variant}): {shares}.\n"
     )

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any, Literal, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias
 
 import numpy as np
 
@@ -11,9 +11,19 @@ from ._numbers import one_for_each, real, shown, whole
 from ._types import Floats, MapLike
 
 Layout: TypeAlias = Literal["points", "columns", "rows"]
-Evaluator: TypeAlias = Callable[[Floats], Floats]
 
 _RETURNED = "what fun returns"
+
+
+class Evaluator(NamedTuple):
+    """`call` may return anything. Its check stands apart, since the engine takes a plain array faster without it."""
+
+    call: Callable[[Floats], object]
+    source: str = _RETURNED
+    advice: str = ""
+
+    def checked(self, returned: object, count: int) -> Floats:
+        return one_for_each(self.source, returned, count, self.advice)
 
 
 def layout_of(vectorized: object) -> Layout:
@@ -36,18 +46,15 @@ class _WithArgs:
 
 
 def _batches(fun: Callable[..., Any], args: tuple[Any, ...], layout: Layout) -> Evaluator:
-    by_rows = layout == "rows"
-    advice = (
-        ". With vectorized='rows', x has shape (points, variables)"
-        if by_rows
-        else ". With vectorized=True, x has shape (variables, points); for the transpose, pass vectorized='rows'"
+    if layout == "rows":
+        return Evaluator(
+            (lambda points: fun(points, *args)) if args else fun,
+            advice=". With vectorized='rows', x has shape (points, variables)",
+        )
+    return Evaluator(
+        (lambda points: fun(points.T, *args)) if args else (lambda points: fun(points.T)),
+        advice=". With vectorized=True, x has shape (variables, points); for the transpose, pass vectorized='rows'",
     )
-
-    def evaluate(points: Floats) -> Floats:
-        count = len(points)  # before fun can reshape them
-        return one_for_each(_RETURNED, fun(points if by_rows else points.T, *args), count, advice)
-
-    return evaluate
 
 
 def _one_by_one(fun: Callable[..., Any], args: tuple[Any, ...]) -> Evaluator:
@@ -58,15 +65,14 @@ def _one_by_one(fun: Callable[..., Any], args: tuple[Any, ...]) -> Evaluator:
             values.append(value if isinstance(value, float) else real(_RETURNED, value))
         return np.array(values)
 
-    return evaluate
+    return Evaluator(evaluate)
 
 
 def _mapped(fun: Callable[..., Any], args: tuple[Any, ...], mapper: MapLike) -> Evaluator:
-    def evaluate(points: Floats) -> Floats:
-        values = [real(_RETURNED, value) for value in mapper(_WithArgs(fun, args), list(points))]
-        return one_for_each("what workers returns", values, len(points))
+    def evaluate(points: Floats) -> list[float]:
+        return [real(_RETURNED, value) for value in mapper(_WithArgs(fun, args), list(points))]
 
-    return evaluate
+    return Evaluator(evaluate, source="what workers returns")
 
 
 def _leave_interrupts_to_parent() -> None:

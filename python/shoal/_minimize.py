@@ -216,9 +216,16 @@ def _ask_and_tell(
     while True:
         # An iteration may end in either call, and its last phase may turn out to have no points.
         points = search.ask()
+        count = len(points)  # before fun can reshape them
         if bar:
             bar.update(search)
-        if (callback and callback.asks_to_stop(search)) or len(points) == 0:
+        if (callback and callback.asks_to_stop(search)) or count == 0:
             return
         violations = limits.violations(points, equality_tolerance) if limits.functions else None
-        search.tell(evaluate(points) if evaluate else None, violations)
+        if evaluate is None:
+            search.tell(None, violations)
+            continue
+        returned = evaluate.call(points)
+        del points  # so that the next batch can take the same memory, which is still in the cache
+        if violations is not None or not search.tell_if_plain(returned, count):
+            search.tell(evaluate.checked(returned, count), violations)

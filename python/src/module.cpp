@@ -69,6 +69,7 @@ void define_module(nb::module_& module) {
       .def("ask_count", &Search::ask_count)
       .def("ask", &Search::ask)
       .def("tell", &Search::tell, arg("values").none(), arg("violations").none())
+      .def("tell_if_plain", &Search::tell_if_plain, arg("values").none(), arg("count"))
       .def("done", &Search::done)
       .def("iteration", &Search::iteration)
       .def("fraction_done", &Search::fraction_done)

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <exception>
 
+#include "arrays.hpp"
+
 namespace shoal::python {
 namespace {
 
@@ -92,6 +94,7 @@ nb::object Search::ask() {
 void Search::tell(nb::handle values, nb::handle violations) {
   const BorrowedNumbers given_values(values);
   const BorrowedNumbers given_violations(violations);
+  if (!violations.is_none() && given_violations.numbers().empty()) throw nb::type_error("expected a plain array");
   move_on([&] {
     if (values.is_none()) {
       run_->tell_violations(given_violations.numbers());
@@ -99,6 +102,13 @@ void Search::tell(nb::handle values, nb::handle violations) {
       run_->tell(given_values.numbers(), given_violations.numbers());
     }
   });
+}
+
+bool Search::tell_if_plain(nb::handle values, std::size_t count) {
+  const BorrowedNumbers given(values);
+  if (given.numbers().size() != count) return false;
+  move_on([&] { run_->tell(given.numbers()); });
+  return true;
 }
 
 nb::list Search::history() const {

@@ -17,8 +17,10 @@ class Search {
   void step();
   std::size_t ask_count();
   nb::object ask();
-  // Each is an array of doubles, or None. Without values, they come from the problem's own objective.
+  // Each is a plain array (arrays.hpp), or None. Without values, they come from the problem's own objective.
   void tell(nb::handle values, nb::handle violations);
+  // Does nothing and returns false, unless the values are a plain array of that length.
+  bool tell_if_plain(nb::handle values, std::size_t count);
 
   bool done() const { return idle_run().done(); }
   std::int64_t iteration() const { return idle_run().progress().iteration; }

@@ -6,10 +6,10 @@
 #include <nanobind/stl/vector.h>
 
 #include <algorithm>
-#include <bit>
-#include <cstring>
 
 #include <shoal/formula.hpp>
+
+#include "arrays.hpp"
 
 namespace shoal::python {
 namespace {
@@ -184,36 +184,6 @@ nb::dict to_dict(const BackendInfo& backend) {
   fields["threaded"] = backend.threaded;
   fields["detail"] = backend.detail;
   return fields;
-}
-
-NewArray::NewArray(const nb::tuple& shape) {
-  // Never released. The GIL guards it; a static's own lock could deadlock with the GIL during the import.
-  static nb::handle numpy_empty;
-  if (!numpy_empty.is_valid()) numpy_empty = nb::object(nb::module_::import_("numpy").attr("empty")).release();
-  object = numpy_empty(shape);
-  Py_buffer buffer;
-  if (PyObject_GetBuffer(object.ptr(), &buffer, PyBUF_WRITABLE) != 0) throw nb::python_error();
-  numbers = {static_cast<double*>(buffer.buf), buffer.len / sizeof(double)};
-  PyBuffer_Release(&buffer);
-}
-
-BorrowedNumbers::BorrowedNumbers(nb::handle array) {
-  if (array.is_none()) return;
-  if (PyObject_GetBuffer(array.ptr(), &buffer_, PyBUF_STRIDED_RO) != 0) throw nb::python_error();
-  if (buffer_.ndim != 1 || buffer_.itemsize != sizeof(double)) {
-    PyBuffer_Release(&buffer_);
-    throw nb::type_error("expected an array of float64 with one axis");
-  }
-  const auto count = static_cast<std::size_t>(buffer_.shape[0]);
-  if (buffer_.strides[0] == sizeof(double) && std::bit_cast<std::uintptr_t>(buffer_.buf) % alignof(double) == 0) {
-    numbers_ = {static_cast<const double*>(buffer_.buf), count};
-    return;
-  }
-  gathered_.resize(count);
-  const auto* first = static_cast<const char*>(buffer_.buf);
-  for (Py_ssize_t k = 0; k < buffer_.shape[0]; ++k)
-    std::memcpy(&gathered_[k], first + k * buffer_.strides[0], sizeof(double));
-  numbers_ = gathered_;
 }
 
 }  // namespace shoal::python

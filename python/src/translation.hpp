@@ -22,28 +22,4 @@ nb::dict to_dict(const AlgorithmInfo& algorithm);
 nb::dict to_dict(const ProblemInfo& problem);
 nb::dict to_dict(const BackendInfo& backend);
 
-// A NumPy array that owns its memory, for the maker to fill.
-struct NewArray {
-  explicit NewArray(const nb::tuple& shape);
-
-  nb::object object;
-  std::span<double> numbers;
-};
-
-// The doubles of an array of one axis, or none for None. It costs far less than a nanobind::ndarray.
-class BorrowedNumbers {
- public:
-  explicit BorrowedNumbers(nb::handle array);
-  BorrowedNumbers(const BorrowedNumbers&) = delete;
-  BorrowedNumbers& operator=(const BorrowedNumbers&) = delete;
-  ~BorrowedNumbers() { PyBuffer_Release(&buffer_); }
-
-  std::span<const double> numbers() const { return numbers_; }
-
- private:
-  Py_buffer buffer_{};
-  std::vector<double> gathered_;  // where they do not lie side by side, or are not aligned
-  std::span<const double> numbers_;
-};
-
 }  // namespace shoal::python

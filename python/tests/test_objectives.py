@@ -71,6 +71,8 @@ def test_any_real_array_may_be_returned(wrap):
         (lambda x: np.zeros((6, 9)), True, r"got shape \(6, 9\)"),
         (lambda x: [None] * 54, True, "only real numbers"),
         (lambda x: x[0] + 0j, True, "only real numbers"),
+        (lambda x: None, "rows", "only real numbers"),
+        (lambda x: np.zeros(54, "datetime64[s]"), "rows", "only real numbers"),
     ],
 )
 def test_a_wrong_return_is_named(fun, vectorized, message):
@@ -85,6 +87,11 @@ def test_a_value_that_is_not_finite_never_wins(bad):
     assert result.success
     hopeless = search(lambda x: bad)
     assert (hopeless.success, hopeless.stop_reason) == (False, "no_finite_value")
+
+
+def test_the_masked_values_of_a_batch_never_win():
+    expected = search(lambda x: np.nan if x[0] > 0 else bowl(x))
+    assert bits(search(lambda x: np.ma.array(bowl(x), mask=x[0] > 0), vectorized=True)) == bits(expected)
 
 
 @pytest.mark.parametrize("vectorized", [False, True])
