@@ -17,13 +17,13 @@ std::string with_default(const std::string& help, const std::string& value) {
   return help + " (default: " + value + ")";
 }
 
-void add_method_flags(Flags& flags, Search& search) {
+void add_method_flags(Flags& flags, Search& search, const LateDefaults& defaults) {
   Options& options = search.options;
   flags.group("Search");
   flags.option("--algorithm", "NAME", with_default("One of those in shoal list", options.algorithm), options.algorithm);
   flags.option("--population", "N",
                with_default("Individuals over all islands",
-                            options.population ? std::to_string(*options.population) : "the algorithm's own"),
+                            options.population ? std::to_string(*options.population) : defaults.population),
                options.population);
   const auto set_parameter = [&options](const std::string& text) {
     const std::size_t equals = text.find('=');
@@ -44,10 +44,9 @@ void add_method_flags(Flags& flags, Search& search) {
                options.rng);
 }
 
-void add_stop_flags(Flags& flags, Stop& stop) {
+void add_stop_flags(Flags& flags, Stop& stop, const LateDefaults& defaults) {
   flags.group("Stop");
-  flags.option("--iterations", "T",
-               "The first rule met ends a run. With no limit on work or time: " + std::to_string(default_iterations),
+  flags.option("--iterations", "T", "The first rule met ends a run. With no limit on work or time: " + defaults.work,
                stop.iterations);
   flags.option("--evaluations", "E", "Exactly this many, the initial population included", stop.evaluations);
   flags.option("--target-error", "ERR", "A value this near the known optimum", stop.target_error);
@@ -79,9 +78,9 @@ Options Search::for_run(int index) const {
   return own;
 }
 
-void add_search_flags(Flags& flags, Search& search) {
-  add_method_flags(flags, search);
-  add_stop_flags(flags, search.options.stop);
+void add_search_flags(Flags& flags, Search& search, const LateDefaults& defaults) {
+  add_method_flags(flags, search, defaults);
+  add_stop_flags(flags, search.options.stop, defaults);
   add_island_flags(flags, search.options.islands);
   add_place_flags(flags, search.options.place);
 }

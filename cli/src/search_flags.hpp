@@ -15,8 +15,14 @@ struct Search {
   Options for_run(int index) const;
 };
 
+// What the help says of the defaults that are worked out after the flags are read.
+struct LateDefaults {
+  std::string work = std::to_string(default_iterations) + " iterations";
+  std::string population = "the algorithm's own";
+};
+
 // The Search, Stop, Islands and Place groups. What `search` holds at this point is the default, and the help says so.
-void add_search_flags(Flags& flags, Search& search);
+void add_search_flags(Flags& flags, Search& search, const LateDefaults& defaults = {});
 
 void add_place_flags(Flags& flags, Place& place);
 

@@ -37,8 +37,10 @@ void read_request(Flags& flags, ThresholdRequest& request) {
   flags.option("--output", "PNG", "Write the image with each class at its mean level", request.output);
   flags.toggle("--json", "Print one JSON object a run", request.json);
   request.search.options.algorithm = detail::threshold_algorithm;
-  add_search_flags(flags, request.search);
-  flags.example("shoal threshold cells.png --thresholds 3     # with no Stop flag, the budget suits K");
+  add_search_flags(flags, request.search,
+                   {.work = "6000 evaluations a threshold, up to 48000",
+                    .population = "the algorithm's own; for lshade with K over 8, 64"});
+  flags.example("shoal threshold cells.png --thresholds 3");
   flags.example("shoal threshold scan.tif --thresholds 8 --exact --output classes.png");
   flags.example("shoal threshold photo.jpg --algorithm apo --population 100 --iterations 50 --runs 10 --json");
   flags.parse();

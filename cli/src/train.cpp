@@ -50,8 +50,8 @@ void read_request(Flags& flags, TrainRequest& request) {
   flags.toggle("--json", "Print one JSON object a run", request.json);
   add_table_flags(flags, request.format);
   request.search.options.algorithm = detail::training_algorithm;
-  add_search_flags(flags, request.search);
-  flags.example("shoal train iris.data --hidden 5 --output iris.json     # with no Stop flag, 20000 evaluations");
+  add_search_flags(flags, request.search, {.work = "20000 evaluations"});
+  flags.example("shoal train iris.data --hidden 5 --output iris.json");
   flags.example("shoal train glass.data --ignore 1 --merge window=1,2,3 --merge other=5,6,7 --runs 30");
   flags.example("shoal train wine.data --label 1 --algorithm lshade --evaluations 2e5 --backend openmp");
   flags.parse();

@@ -67,6 +67,19 @@ TEST_CASE_METHOD(Workplace, "threshold prints the thresholds and the gap") {
   CHECK(std::abs(std::stod(exact.at("gap_percent")) - gap) < 1e-9);
 }
 
+TEST_CASE_METHOD(Workplace, "each command's help gives the work that it does without a limit") {
+  const auto done = [&](const std::string& arguments, const char* field) {
+    return run(arguments + " --json").json().at(field);
+  };
+  CHECK_THAT(run("run --help").out,
+             contains("time: " + done("run --problem sphere --dim 2", "iterations") + " iterations"));
+  CHECK_THAT(run("train --help").out, contains("time: " + done("train fruit.csv", "evaluations") + " evaluations"));
+  CHECK_THAT(run("threshold --help").out,
+             contains("time: " + done("threshold groups.pgm", "evaluations") + " evaluations a threshold, up to " +
+                      done("threshold groups.pgm --thresholds 9", "evaluations")) &&
+                 contains("K over 8, " + done("threshold groups.pgm --thresholds 9", "population")));
+}
+
 #ifdef SHOAL_HAS_PNG
 TEST_CASE_METHOD(Workplace, "threshold writes the segmented image") {
   REQUIRE(run("threshold groups.pgm --thresholds 2 --output out.png").status == 0);
