@@ -29,12 +29,12 @@ double seconds_of(const BenchmarkEntry& entry) {
   return entry.time / std::pow(1000, unit);
 }
 
-std::optional<double> median_counter(const Entries& entries, std::optional<double> BenchmarkEntry::* counter) {
+Sample counters(const Entries& entries, std::optional<double> BenchmarkEntry::* counter) {
   Sample values;
   for (const BenchmarkEntry* entry : entries) {
     if (entry->*counter) values.push_back(*(entry->*counter));
   }
-  return values.empty() ? std::nullopt : std::optional(median(values));
+  return values;
 }
 
 // The repetitions themselves, or else the median, or else the mean that stands for them.
@@ -72,10 +72,11 @@ BenchmarkFile summarise_benchmarks(const std::vector<BenchmarkEntry>& entries) {
     }
     Sample seconds;
     for (const BenchmarkEntry* entry : found) seconds.push_back(seconds_of(*entry));
+    const Sample best_values = counters(found, &BenchmarkEntry::best_value);
     file.benchmarks.push_back({name.substr(0, slash), implementation, median(seconds),
-                               median_counter(found, &BenchmarkEntry::evaluations_per_second),
-                               median_counter(found, &BenchmarkEntry::bytes_per_second),
-                               median_counter(found, &BenchmarkEntry::best_value)});
+                               counters(found, &BenchmarkEntry::evaluations_per_second),
+                               counters(found, &BenchmarkEntry::bytes_per_second),
+                               best_values.empty() ? std::nullopt : std::optional(median(best_values))});
   }
   return file;
 }

@@ -17,6 +17,15 @@ constexpr const char* peer = "pagmo";
 
 std::string backend_of(const std::string& implementation) { return implementation.substr(0, implementation.find(':')); }
 
+// A shared machine changes its speed from round to round, which the two sides of one round meet alike.
+double ratio_of(Sample above, const Sample& below) {
+  if (above.size() != below.size()) return median(above) / median(below);
+  std::ranges::transform(above, below, above.begin(), std::divides{});
+  return median(above);
+}
+
+bool are_measured(const Sample& rates) { return !rates.empty() && std::ranges::min(rates) > 0; }
+
 struct Grid {
   std::vector<std::string> workloads;
   std::vector<std::string> implementations;
@@ -47,12 +56,15 @@ struct Grid {
   }
 
   // pagmo has two forms of some algorithms, and the faster one counts.
-  const BenchmarkRecord* peer_at(const std::string& workload) const {
-    const BenchmarkRecord* fastest = nullptr;
+  Sample peer_rates(const std::string& workload) const {
+    Sample fastest;
     for (const std::string& implementation : implementations) {
       const BenchmarkRecord* form = implementation.starts_with(peer) ? at(workload, implementation) : nullptr;
-      if (form != nullptr && (fastest == nullptr || form->evaluations_per_second > fastest->evaluations_per_second)) {
-        fastest = form;
+      if (form == nullptr) continue;
+      if (form->evaluation_rates.size() == fastest.size()) {
+        std::ranges::transform(fastest, form->evaluation_rates, fastest.begin(), std::ranges::max);
+      } else if (fastest.empty() || median(form->evaluation_rates) > median(fastest)) {
+        fastest = form->evaluation_rates;
       }
     }
     return fastest;
@@ -72,9 +84,9 @@ struct Grid {
   }
 };
 
-bool is_run(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && b.evaluations_per_second > 0; }
-bool moves_bytes(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && b.bytes_per_second > 0; }
-bool is_stream(const BenchmarkRecord& b) { return b.workload.starts_with("stream") && b.bytes_per_second > 0; }
+bool is_run(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && are_measured(b.evaluation_rates); }
+bool moves_bytes(const BenchmarkRecord& b) { return b.workload.starts_with(whole_run) && are_measured(b.byte_rates); }
+bool is_stream(const BenchmarkRecord& b) { return b.workload.starts_with("stream") && are_measured(b.byte_rates); }
 // The time of a run that measures memory says nothing, and nor does that of a probe of the machine.
 bool is_other(const BenchmarkRecord& b) {
   return !is_run(b) && !is_stream(b) && !b.workload.starts_with("process/memory/") && !b.workload.starts_with("limit/");
@@ -101,13 +113,13 @@ std::vector<Gains> gains_on_peer(const Grid& runs) {
   std::vector<Gains> all;
   for (const std::string& workload : runs.workloads) {
     const BenchmarkRecord* ours = runs.at(workload, "seq");
-    const BenchmarkRecord* theirs = runs.peer_at(workload);
-    if (ours == nullptr || theirs == nullptr) continue;
+    const Sample theirs = runs.peer_rates(workload);
+    if (ours == nullptr || theirs.empty()) continue;
     const WorkloadName name = workload_name(workload);
     if (all.empty() || all.back().panel.title != name.subject) {
       all.push_back({{.title = name.subject, .x = {.label = "times pagmo's rate"}}, {}});
     }
-    const double ratio = *ours->evaluations_per_second / *theirs->evaluations_per_second;
+    const double ratio = ratio_of(ours->evaluation_rates, theirs);
     all.back().ratios.push_back(ratio);
     all.back().panel.bars.push_back({name.brief, ratio, ratio_text(ratio)});
   }
@@ -133,10 +145,10 @@ std::string add_rates(const BenchmarkFile& file, Section& section) {
       "Evaluations a second in whole runs. Beside each rate is its multiple of pagmo's faster form, where pagmo ran "
       "the same workload, or for L-SHADE its sade on a like function.",
       [&](const BenchmarkRecord& benchmark) {
-        const BenchmarkRecord* theirs = runs.peer_at(benchmark.workload);
-        const bool compared = theirs != nullptr && !benchmark.implementation.starts_with(peer);
-        return Cell(abridged(*benchmark.evaluations_per_second),
-                    compared ? ratio_text(*benchmark.evaluations_per_second / *theirs->evaluations_per_second) : "");
+        const Sample theirs = runs.peer_rates(benchmark.workload);
+        const bool compared = !theirs.empty() && !benchmark.implementation.starts_with(peer);
+        return Cell(abridged(median(benchmark.evaluation_rates)),
+                    compared ? ratio_text(ratio_of(benchmark.evaluation_rates, theirs)) : "");
       }));
   Table values = runs.table("Best values found in those runs.", [](const BenchmarkRecord& benchmark) {
     return benchmark.best_value ? Cell(rounded(*benchmark.best_value)) : absent_cell();
@@ -146,12 +158,12 @@ std::string add_rates(const BenchmarkFile& file, Section& section) {
 }
 
 // The stream loop of the same implementation. The plain loop runs on one core, so it is the limit for seq alone.
-std::optional<double> bandwidth_limit(const BenchmarkFile& file, const std::string& implementation) {
+Sample bandwidth_limit(const BenchmarkFile& file, const std::string& implementation) {
   for (const BenchmarkRecord& stream : file.benchmarks) {
     const bool own = stream.implementation.empty() ? implementation == "seq" : stream.implementation == implementation;
-    if (is_stream(stream) && own) return stream.bytes_per_second;
+    if (is_stream(stream) && own) return stream.byte_rates;
   }
-  return std::nullopt;
+  return {};
 }
 
 // Returns the shares in words; nothing if there are none.
@@ -162,10 +174,11 @@ std::string add_bandwidth(const BenchmarkFile& file, Section& section) {
       large.table("Memory traffic of large swarms. The bytes that an algorithm cannot avoid moving, and their share of "
                   "what a STREAM triad loop moved on the same cores in the same run, where one was timed.",
                   [&](const BenchmarkRecord& benchmark) {
-                    Cell cell(rounded(*benchmark.bytes_per_second / 1e9) + " GB/s");
-                    if (const auto limit = bandwidth_limit(file, benchmark.implementation)) {
-                      shares[benchmark.implementation].push_back(*benchmark.bytes_per_second / *limit);
-                      cell.note = percent_text(*benchmark.bytes_per_second / *limit) + " of " + rounded(*limit / 1e9);
+                    Cell cell(rounded(median(benchmark.byte_rates) / 1e9) + " GB/s");
+                    if (const Sample limit = bandwidth_limit(file, benchmark.implementation); !limit.empty()) {
+                      const double share = ratio_of(benchmark.byte_rates, limit);
+                      shares[benchmark.implementation].push_back(share);
+                      cell.note = percent_text(share) + " of " + rounded(median(limit) / 1e9);
                     }
                     return cell;
                   }));
@@ -193,6 +206,7 @@ void add_benchmarks(const Analysis& analysis, Section& section, Findings& findin
         "Medians from the Google Benchmark file " + file.name +
         (file.date.empty() ? "" : " of " + file.date.substr(0, file.date.find('T'))) +
         (file.commit.empty() ? ", which names no commit." : ", made at commit " + file.commit + ".") +
+        " Where both sides of a ratio have as many repetitions, it is the median of their ratios, pair by pair." +
         (file.machine.empty() ? " It was not in one machine's folder, so its hardware is not known." : ""));
     if (const std::string gains = add_rates(file, section); !gains.empty()) {
       has_peer = true;

@@ -374,5 +374,24 @@ TEST_CASE("Google Benchmark files give ratios to pagmo and shares of the bandwid
   CHECK_THAT(report, contains("2.5 µs") && contains("wrong bits") && !contains("777"));
 }
 
+TEST_CASE("benchmarks that took turns are compared round by round") {
+  const Stored stored({timed_run("seq", 10, 1)});
+  // The machine slows down to half within the second round. The medians alone would give 10× and 25%.
+  stored.folder.write("bench.json", R"({"context": {}, "benchmarks": [
+    {"name": "run/pso/sphere/d:3/n:8/pagmo", "evaluations_per_second": 1e5},
+    {"name": "run/pso/sphere/d:3/n:8/pagmo:other", "evaluations_per_second": 8e4},
+    {"name": "stream/triad", "bytes_per_second": 8e9},
+    {"name": "run/pso/sphere/d:3/n:8/seq", "evaluations_per_second": 2e6, "bytes_per_second": 4e9},
+    {"name": "run/pso/sphere/d:3/n:8/pagmo", "evaluations_per_second": 1e5},
+    {"name": "run/pso/sphere/d:3/n:8/pagmo:other", "evaluations_per_second": 8e4},
+    {"name": "stream/triad", "bytes_per_second": 8e9},
+    {"name": "run/pso/sphere/d:3/n:8/seq", "evaluations_per_second": 1e6, "bytes_per_second": 2e9},
+    {"name": "run/pso/sphere/d:3/n:8/pagmo", "evaluations_per_second": 5e4},
+    {"name": "run/pso/sphere/d:3/n:8/pagmo:other", "evaluations_per_second": 6.25e4},
+    {"name": "stream/triad", "bytes_per_second": 4e9},
+    {"name": "run/pso/sphere/d:3/n:8/seq", "evaluations_per_second": 1e6, "bytes_per_second": 2e9}]})");
+  CHECK_THAT(stored.file("report.md"), contains("16× for PSO") && contains("reach 50% on seq."));
+}
+
 }  // namespace
 }  // namespace shoal::detail::study

@@ -136,8 +136,8 @@ struct BenchmarkRecord {
   std::string workload;  // the name up to the implementation, such as "run/pso/rastrigin/d:30/n:128"
   std::string implementation;
   double seconds = 0;
-  std::optional<double> evaluations_per_second;
-  std::optional<double> bytes_per_second;
+  std::vector<double> evaluation_rates;  // a second, in each repetition
+  std::vector<double> byte_rates;
   std::optional<double> best_value;
 };
 
