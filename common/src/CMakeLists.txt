@@ -1,9 +1,9 @@
 shoal_add_part(shoal_engine
-  SOURCES binding/binding.cpp binding/host_objective.cpp binding/journal.cpp binding/host_constraints.cpp
-    binding/members.cpp binding/player.cpp binding/probing.cpp binding/waiting_points.cpp binding/workspace.cpp
-    engine/answers.cpp engine/optimizer.cpp engine/batches.cpp engine/crew.cpp engine/engine.cpp engine/engine_budget.cpp engine/engine_parts.cpp
-    engine/engine_result.cpp engine/engine_rewind.cpp engine/engine_state.cpp engine/run.cpp engine/snapshot.cpp
-    engine/standing.cpp engine/trace.cpp
+  SOURCES binding/binding.cpp host_calls/host_objective.cpp host_calls/journal.cpp host_calls/host_constraints.cpp
+    binding/members.cpp binding/player.cpp binding/probing.cpp host_calls/waiting_points.cpp binding/workspace.cpp
+    run/answers.cpp run/optimizer.cpp engine/batches.cpp engine/crew.cpp engine/engine.cpp engine/engine_budget.cpp engine/engine_parts.cpp
+    engine/engine_result.cpp engine/engine_rewind.cpp engine/engine_state.cpp run/run.cpp engine/snapshot.cpp
+    run/standing.cpp run/trace.cpp
     formula/memo.cpp generators/generators.cpp generators/word_table.cpp
     planning/parameters.cpp planning/plan.cpp planning/search_box.cpp planning/settings.cpp planning/topology.cpp)
 target_include_directories(shoal_engine PRIVATE .)
@@ -21,11 +21,11 @@ shoal_compile_together(shoal_series)
 target_compile_options(shoal_series PRIVATE $<$<CONFIG:Release>:-O2>)
 
 shoal_add_part(shoal_steering
-  SOURCES methods/axis_search.cpp methods/finite_differences.cpp methods/line_search.cpp methods/local_search.cpp
-    methods/population_search.cpp methods/quadratic_program.cpp methods/quasi_newton.cpp
-    steering/auto_strategy.cpp steering/named_strategy.cpp steering/point_cache.cpp steering/round_evaluator.cpp
-    steering/schedule.cpp steering/search_space.cpp steering/steered_search.cpp steering/steered_state.cpp
-    steering/stages.cpp steering/step.cpp steering/turn.cpp)
+  SOURCES methods/axis_search.cpp methods/local/finite_differences.cpp methods/local/line_search.cpp methods/local/local_search.cpp
+    methods/population_search.cpp methods/local/quadratic_program.cpp methods/local/quasi_newton.cpp
+    steering/auto/auto_strategy.cpp steering/named_strategy.cpp steering/point_cache.cpp steering/round_evaluator.cpp
+    steering/auto/schedule.cpp steering/search_space.cpp steering/steered_search.cpp steering/steered_state.cpp
+    steering/auto/stages.cpp steering/auto/step.cpp steering/auto/turn.cpp)
 target_include_directories(shoal_steering PRIVATE .)
 shoal_compile_together(shoal_steering)
 target_compile_options(shoal_steering PRIVATE $<$<CONFIG:Release>:-O2>)

@@ -4,8 +4,8 @@
 #include "executor.cuh"
 #include "forms.cuh"
 #include "resident.cuh"
-#include "three_kernel_pso.cuh"
-#include "whale_warp.cuh"
+#include "papers/three_kernel_pso.cuh"
+#include "papers/whale_warp.cuh"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 

@@ -12,11 +12,11 @@ from numpy.typing import ArrayLike
 from . import _core
 from ._c_functions import c_function
 from ._constraints import Constraints
-from ._driver import Driver
 from ._errors import Error, InvalidInput
-from ._evaluation import layout_of
-from ._evaluators import Work, evaluator_for, note_idle_workers
-from ._failures import Failures
+from ._evaluation.calls import layout_of
+from ._evaluation.driver import Driver
+from ._evaluation.evaluators import Work, evaluator_for, note_idle_workers
+from ._evaluation.failures import Failures
 from ._numbers import shown, unpacked, whole
 from ._observers import Callback, ProgressBar
 from ._result import Result, attach, result_of

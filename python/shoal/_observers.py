@@ -8,7 +8,7 @@ from typing import Any
 
 from . import _core
 from ._errors import InvalidInput
-from ._failures import Failures
+from ._evaluation.failures import Failures
 from ._numbers import shown
 from ._result import Result, result_of
 

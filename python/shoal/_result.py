@@ -5,7 +5,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from . import _core
-from ._failures import Failures
+from ._evaluation.failures import Failures
 
 _MESSAGES = {
     "running": "The search is in progress.",

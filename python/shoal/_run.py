@@ -8,12 +8,12 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from . import _core
-from ._batch import screened
 from ._constraints import Constraints
 from ._errors import InvalidInput, Unavailable
-from ._evaluation import layout_of
-from ._failures import Failures
-from ._gauges import Excesses, Gauge, Totals
+from ._evaluation.batch import screened
+from ._evaluation.calls import layout_of
+from ._evaluation.failures import Failures
+from ._evaluation.gauges import Excesses, Gauge, Totals
 from ._numbers import floats, one_for_each
 from ._result import Result, result_of
 from ._settings import LATER_KEYS, settings_from

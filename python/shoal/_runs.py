@@ -7,8 +7,8 @@ from typing import Any
 from . import _core
 from ._constraints import Constraints
 from ._errors import InvalidInput
-from ._evaluation import layout_of
-from ._failures import Failures
+from ._evaluation.calls import layout_of
+from ._evaluation.failures import Failures
 from ._minimize import compiled_objective, minimize
 from ._numbers import shown, unpacked, whole
 from ._result import Result, result_from

@@ -226,7 +226,7 @@ def test_the_file_stays_where_it_was_named(tmp_path):
 
 def test_a_checkpoint_of_version_1_opens():
     """It was stopped after 117 points. `resume` is needed since a function's code differs between Pythons."""
-    shutil.copy(Path(__file__).with_name("search_version_1.ckpt"), "run.ckpt")
+    shutil.copy(Path(__file__).parent / "version1" / "search_version_1.ckpt", "run.ckpt")
     keywords = {"algorithm": "abc", "population": 12, "history": True}
     result, expected = saved(fun := Stopping(), resume=True, **keywords), search(**keywords)
     assert (bits(result), result.history.tolist()) == (bits(expected), expected.history.tolist())

@@ -10,7 +10,7 @@ from scipy.optimize import LinearConstraint, NonlinearConstraint
 
 import shoal
 from shoal._constraints import Called, Constraints
-from shoal._gauges import Excesses
+from shoal._evaluation.gauges import Excesses
 from shoal._workers.board import Board
 from shoal._workers.shared_file import SharedFile
 

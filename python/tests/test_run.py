@@ -80,7 +80,7 @@ def test_the_order_of_arguments_of_pycma_is_refused(dim, form):
 
 def test_a_pickle_of_version_1_opens():
     """It was saved between ask and tell, within the first iteration."""
-    stored = (Path(__file__).parent / "run_version_1.pickle").read_bytes()
+    stored = (Path(__file__).parent / "version1" / "run_version_1.pickle").read_bytes()
     keywords = {"algorithm": "abc", "x0": [2, 2, 2], "integrality": [0, 0, 1], "constraints": "x[1] >= 1"}
     run = pickle.loads(stored)
     assert run.result().nfev == 24

@@ -2,7 +2,7 @@
 #include <algorithm>
 
 #include <shoal/detail/host_backend.hpp>
-#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/text/text.hpp>
 #include <shoal/detail/tiles.hpp>
 #include <shoal/errors.hpp>

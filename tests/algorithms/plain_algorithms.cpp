@@ -5,7 +5,7 @@
 #include <numbers>
 #include <numeric>
 
-#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 
 namespace shoal::testing {
 namespace {

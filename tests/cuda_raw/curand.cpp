@@ -3,7 +3,7 @@
 #include <cstdint>
 #include <vector>
 
-#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/random/philox.hpp>
 
 #include "testing.hpp"
 

@@ -1,5 +1,5 @@
 // The parts of the host's methods, on their own.
-#include "methods/quadratic_program.hpp"
+#include "methods/local/quadratic_program.hpp"
 #include "methods/separability_test.hpp"
 #include "problems.hpp"
 

@@ -6,7 +6,7 @@
 
 #include <shoal/detail/catalogue_entry.hpp>
 #include <shoal/detail/functions/network.hpp>
-#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/random/philox.hpp>
 #include <shoal/detail/text/text.hpp>
 #include <shoal/errors.hpp>
 #include <shoal/run.hpp>

@@ -6,7 +6,7 @@
 #include <shoal/detail/backends/backend_table.hpp>
 
 #include "binding.hpp"
-#include "waiting_points.hpp"
+#include "host_calls/waiting_points.hpp"
 
 namespace shoal::detail {
 

@@ -4,9 +4,9 @@
 
 #include "batches.hpp"
 #include "generators/word_table.hpp"
-#include "optimizer.hpp"
+#include "run/optimizer.hpp"
 #include "snapshot.hpp"
-#include "standing.hpp"
+#include "run/standing.hpp"
 
 namespace shoal::detail {
 

@@ -3,7 +3,7 @@
 
 #include <shoal/state.hpp>
 
-#include "binding/journal.hpp"
+#include "host_calls/journal.hpp"
 #include "crew.hpp"
 
 namespace shoal::detail {

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <random>
 
-#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/random/philox.hpp>
 #include <shoal/errors.hpp>
 
 namespace shoal::detail {

@@ -1,7 +1,7 @@
 // One run of the suite's CMA-ES or L-SHADE, driven by ask and tell, and ended when it can gain nothing more.
 #pragma once
 
-#include "engine/optimizer.hpp"
+#include "run/optimizer.hpp"
 #include "method.hpp"
 
 namespace shoal::detail {

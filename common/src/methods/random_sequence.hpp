@@ -2,7 +2,7 @@
 #pragma once
 
 #include <shoal/detail/kernel/maths.hpp>
-#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/random/philox.hpp>
 
 namespace shoal::detail {
 
@@ -11,7 +11,7 @@ class RandomSequence {
   explicit RandomSequence(std::uint64_t seed = 0) : seed_(seed) {}
 
   std::uint64_t bits() {
-    constexpr std::uint32_t steering_purpose = 0xFFFFFFE0;  // no kernel's (kernel/draws.hpp)
+    constexpr std::uint32_t steering_purpose = 0xFFFFFFE0;  // no kernel's (kernel/random/draws.hpp)
     const std::uint64_t block = drawn_++;
     const Words words =
         philox({{static_cast<std::uint32_t>(block), steering_purpose, static_cast<std::uint32_t>(block >> 32), 0}},

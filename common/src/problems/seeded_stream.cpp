@@ -5,7 +5,7 @@
 #include <span>
 
 #include <shoal/detail/kernel/maths.hpp>
-#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/random/philox.hpp>
 
 namespace shoal::detail {
 namespace {

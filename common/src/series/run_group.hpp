@@ -4,7 +4,7 @@
 #include <deque>
 
 #include "engine/batches.hpp"
-#include "engine/standing.hpp"
+#include "run/standing.hpp"
 #include "generators/word_table.hpp"
 
 namespace shoal::detail {

@@ -1,7 +1,7 @@
 // Runs, or groups that share launches, one after another on the calling thread.
 #pragma once
 
-#include "engine/optimizer.hpp"
+#include "run/optimizer.hpp"
 #include "interrupt_relay.hpp"
 #include "run_group.hpp"
 #include "series.hpp"

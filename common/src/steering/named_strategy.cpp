@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "methods/local_search.hpp"
+#include "methods/local/local_search.hpp"
 
 namespace shoal::detail {
 namespace {

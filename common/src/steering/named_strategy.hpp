@@ -1,9 +1,9 @@
 // One algorithm of the suite, driven by ask and tell, and then perhaps a polish.
 #pragma once
 
-#include "engine/optimizer.hpp"
+#include "run/optimizer.hpp"
 #include "strategy.hpp"
-#include "turn.hpp"
+#include "steering/auto/turn.hpp"
 
 namespace shoal::detail {
 

@@ -4,7 +4,7 @@
 #include <mutex>
 
 #include "binding/player.hpp"
-#include "engine/answers.hpp"
+#include "run/answers.hpp"
 #include "formula/memo.hpp"
 #include "round.hpp"
 

@@ -4,7 +4,7 @@
 
 #include <shoal/detail/text/text.hpp>
 
-#include "auto_strategy.hpp"
+#include "steering/auto/auto_strategy.hpp"
 #include "engine/batches.hpp"
 #include "named_strategy.hpp"
 #include "steering.hpp"

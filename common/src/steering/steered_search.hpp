@@ -1,8 +1,8 @@
 // A run whose points the host chooses, a round at a time, and any back end evaluates.
 #pragma once
 
-#include "engine/optimizer.hpp"
-#include "engine/standing.hpp"
+#include "run/optimizer.hpp"
+#include "run/standing.hpp"
 #include "planning/settings.hpp"
 #include "point_cache.hpp"
 #include "round_evaluator.hpp"

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/optimizer.hpp"
+#include "run/optimizer.hpp"
 
 namespace shoal::detail {
 

@@ -11,9 +11,9 @@ from typing import Any
 import numpy as np
 
 from .. import _core
-from .._batch import Batch
 from .._errors import Error, InvalidInput
-from .._failures import Failures
+from .._evaluation.batch import Batch
+from .._evaluation.failures import Failures
 from .._interrupts import interrupts_held
 from .._numbers import real, shown
 from .._types import Floats

@@ -6,12 +6,12 @@ from typing import Any
 
 import numpy as np
 
-from .._batch import Answers
 from .._constraints import Constraint
 from .._errors import InvalidInput
-from .._evaluation import Job, mapped, one_by_one
-from .._failures import Failures
-from .._gauges import Totals
+from .._evaluation.batch import Answers
+from .._evaluation.calls import Job, mapped, one_by_one
+from .._evaluation.failures import Failures
+from .._evaluation.gauges import Totals
 from .._numbers import one_for_each, real
 from .._types import Floats
 

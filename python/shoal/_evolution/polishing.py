@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._errors import InvalidInput
-from .._gauges import Excesses
+from .._evaluation.gauges import Excesses
 from .._numbers import floats, real, shown
 from .._run import Run
 from .._types import Floats

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from .._errors import InvalidInput
-from .._gauges import Measure
+from .._evaluation.gauges import Measure
 from .shared_file import SharedFile
 
 _HEAD = 3  # an answer's value, whether it failed, and the number of excesses that follow; or -1, and a violation

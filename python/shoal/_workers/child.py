@@ -16,7 +16,7 @@ import loky.process_executor
 import numpy as np
 
 from .. import _core
-from .._evaluation import Job
+from .._evaluation.calls import Job
 from .._types import Floats
 from .board import Board
 from .shared_file import SharedFile

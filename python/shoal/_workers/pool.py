@@ -17,11 +17,11 @@ from typing import Any
 import loky
 import loky.backend
 
-from .._batch import Answers
 from .._errors import InvalidInput, WorkerLost
-from .._evaluation import Evaluate, Job, Pause
-from .._failures import described
-from .._gauges import Excesses
+from .._evaluation.batch import Answers
+from .._evaluation.calls import Evaluate, Job, Pause
+from .._evaluation.failures import described
+from .._evaluation.gauges import Excesses
 from .._interrupts import interrupts_held
 from .._numbers import whole
 from .board import Board

@@ -11,8 +11,8 @@ from typing import IO, Any, NamedTuple
 import cloudpickle
 
 from .._errors import Error
-from .._evaluation import Job
-from .._failures import described
+from .._evaluation.calls import Job
+from .._evaluation.failures import described
 
 
 def start_method() -> str:

@@ -11,7 +11,7 @@ from typing import Any
 
 import loky
 
-from .._evaluation import Job
+from .._evaluation.calls import Job
 from .._types import Floats
 from . import child
 from .shared_file import SharedFile

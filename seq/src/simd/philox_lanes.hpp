@@ -1,8 +1,8 @@
-// Philox (kernel/philox.hpp) on eight blocks at once (NEON: four), a round at a time so that a caller can interleave
+// Philox (kernel/random/philox.hpp) on eight blocks at once (NEON: four), a round at a time so that a caller can interleave
 // it.
 #pragma once
 
-#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 
 #include "lane_moves.hpp"
 

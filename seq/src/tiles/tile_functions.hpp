@@ -2,7 +2,7 @@
 #pragma once
 
 #include <shoal/detail/functions/catalogue_data.hpp>
-#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/records.hpp>
 
 #include "simd/lane_moves.hpp"

@@ -8,7 +8,7 @@
 #include <shoal/detail/algorithms/cmaes_box.hpp>
 #include <shoal/detail/algorithms/cmaes_rates.hpp>
 #include <shoal/detail/algorithms/description.hpp>
-#include <shoal/detail/kernel/deviates.hpp>
+#include <shoal/detail/kernel/random/deviates.hpp>
 #include <shoal/detail/kernel/evaluation.hpp>
 #include <shoal/detail/kernel/fold.hpp>
 #include <shoal/detail/kernel/row_sums.hpp>

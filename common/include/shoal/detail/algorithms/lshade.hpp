@@ -4,7 +4,7 @@
 
 #include <shoal/detail/algorithms/paired_rows.hpp>
 #include <shoal/detail/kernel/claims.hpp>
-#include <shoal/detail/kernel/deviates.hpp>
+#include <shoal/detail/kernel/random/deviates.hpp>
 #include <shoal/detail/kernel/fold.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {

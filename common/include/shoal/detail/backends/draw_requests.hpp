@@ -1,7 +1,7 @@
 // For a team whose lanes make draws together: the streams that its next loop over coordinates will read.
 #pragma once
 
-#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 

@@ -1,7 +1,7 @@
 // What a rule may ask of any team (thread_team.hpp), and a CPU's team does faster than the plain way given here.
 #pragma once
 
-#include <shoal/detail/kernel/draws.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/kernel/lanes.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {

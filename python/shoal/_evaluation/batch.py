@@ -4,11 +4,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from . import _core
-from ._errors import InvalidInput
-from ._failures import Failures
-from ._gauges import Gauge, Measure
-from ._types import Floats
+from .. import _core
+from .._errors import InvalidInput
+from .._types import Floats
+from .failures import Failures
+from .gauges import Gauge, Measure
 
 SKIPPED = _core.skipped_value()
 

@@ -6,12 +6,12 @@ from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
 
-from ._batch import SKIPPED, Answers
-from ._errors import InvalidInput
-from ._failures import Failures, described, is_failure
-from ._gauges import Gauge, Measure
-from ._numbers import one_for_each, real, shown
-from ._types import Catchable, Floats, Layout, MapLike
+from .._errors import InvalidInput
+from .._numbers import one_for_each, real, shown
+from .._types import Catchable, Floats, Layout, MapLike
+from .batch import SKIPPED, Answers
+from .failures import Failures, described, is_failure
+from .gauges import Gauge, Measure
 
 # Called between two evaluations: saves a checkpoint if one is due, and returns whether the time is up.
 Pause: TypeAlias = Callable[[], bool] | None

@@ -4,9 +4,9 @@ import traceback
 from collections.abc import Callable
 from typing import TypeVar
 
-from ._errors import InvalidInput
-from ._numbers import shown
-from ._types import Catchable, Floats
+from .._errors import InvalidInput
+from .._numbers import shown
+from .._types import Catchable, Floats
 
 Answer = TypeVar("Answer")
 

@@ -2,7 +2,7 @@
 #pragma once
 
 #include "quadratic_program.hpp"
-#include "state_stream.hpp"
+#include "methods/state_stream.hpp"
 
 namespace shoal::detail {
 

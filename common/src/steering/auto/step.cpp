@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "methods/axis_search.hpp"
-#include "methods/local_search.hpp"
+#include "methods/local/local_search.hpp"
 #include "methods/population_search.hpp"
 #include "methods/sample.hpp"
 #include "methods/separability_test.hpp"

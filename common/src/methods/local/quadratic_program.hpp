@@ -3,7 +3,7 @@
 
 #include <optional>
 
-#include "vector_maths.hpp"
+#include "methods/vector_maths.hpp"
 
 namespace shoal::detail {
 

@@ -3,7 +3,7 @@
 #pragma once
 
 #include "host_objective.hpp"
-#include "workspace.hpp"
+#include "binding/workspace.hpp"
 
 namespace shoal::detail {
 

@@ -1,6 +1,6 @@
 #include "finite_differences.hpp"
 
-#include "parabola.hpp"
+#include "methods/parabola.hpp"
 
 namespace shoal::detail {
 namespace {

@@ -3,7 +3,7 @@
 // has word i * draw_width(D) + j, so a tile's draws are one run of blocks and no word is made in vain.
 #pragma once
 
-#include <shoal/detail/kernel/philox.hpp>
+#include <shoal/detail/kernel/random/philox.hpp>
 #include <shoal/detail/kernel/span.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {

@@ -5,17 +5,17 @@ from __future__ import annotations
 import math
 from typing import TYPE_CHECKING
 
-from . import _core
-from ._batch import Answers, Batch, screened
-from ._evaluation import Evaluate, Vectorized
-from ._failures import Failures
-from ._gauges import Gauge
-from ._interrupts import interrupts_held
-from ._observers import Callback, ProgressBar
-from ._types import Floats
+from .. import _core
+from .._interrupts import interrupts_held
+from .._observers import Callback, ProgressBar
+from .._types import Floats
+from .batch import Answers, Batch, screened
+from .calls import Evaluate, Vectorized
+from .failures import Failures
+from .gauges import Gauge
 
 if TYPE_CHECKING:
-    from ._checkpoints.saver import Saver
+    from .._checkpoints.saver import Saver
 
 
 class Driver:

@@ -3,8 +3,8 @@
 
 #include <memory>
 
-#include "round.hpp"
-#include "search_space.hpp"
+#include "steering/round.hpp"
+#include "steering/search_space.hpp"
 
 namespace shoal::detail {
 

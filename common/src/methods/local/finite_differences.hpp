@@ -1,7 +1,7 @@
 // The slopes of the objective and of each constraint along the real variables, from one batch of points.
 #pragma once
 
-#include "method.hpp"
+#include "methods/method.hpp"
 
 namespace shoal::detail {
 

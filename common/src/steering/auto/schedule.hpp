@@ -4,7 +4,7 @@
 #include <shoal/options.hpp>
 
 #include "step.hpp"
-#include "strategy.hpp"
+#include "steering/strategy.hpp"
 #include "turn.hpp"
 
 namespace shoal::detail {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine.hpp"
+#include "engine/engine.hpp"
 #include "steering/steering.hpp"
 
 namespace shoal {

@@ -5,8 +5,8 @@ from typing import TypeAlias
 
 import numpy as np
 
-from ._constraints import Constraint
-from ._types import Flags, Floats
+from .._constraints import Constraint
+from .._types import Flags, Floats
 
 # Of one point: its violation, or each limit's excess. Where the constraints failed it is a NaN violation in both forms.
 Measure: TypeAlias = float | list[float]

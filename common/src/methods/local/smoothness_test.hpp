@@ -4,7 +4,7 @@
 
 #include <array>
 
-#include "vector_maths.hpp"
+#include "methods/vector_maths.hpp"
 
 namespace shoal::detail {
 

@@ -4,13 +4,13 @@ from collections.abc import Callable, Iterator, Sequence
 from contextlib import contextmanager
 from typing import Any, NamedTuple
 
-from . import _core
-from ._constraints import Called, Constraint
-from ._errors import warn
-from ._evaluation import Evaluate, Job, Vectorized, mapped, one_by_one, pickled, vectorized_call
-from ._failures import Failures
-from ._gauges import Excesses, Gauge, Totals
-from ._types import Layout
+from .. import _core
+from .._constraints import Called, Constraint
+from .._errors import warn
+from .._types import Layout
+from .calls import Evaluate, Job, Vectorized, mapped, one_by_one, pickled, vectorized_call
+from .failures import Failures
+from .gauges import Excesses, Gauge, Totals
 
 
 class Work(NamedTuple):
@@ -51,7 +51,7 @@ def evaluator_for(
     if work.workers == 1:
         yield one_by_one(job), by_batch
     elif not callable(work.workers):
-        from ._workers.pool import pool_for
+        from .._workers.pool import pool_for
 
         with pool_for(job, work.workers, search.seconds_left) as evaluate:
             yield evaluate, by_batch
@@ -70,7 +70,7 @@ def note_idle_workers(workers: object, search: _core.Search, parameters: dict[st
         if "batch" not in parameters:
             warn(f"{cause}: to keep the workers of the map busy, pass their number as batch")
         return
-    from ._workers.pool import worker_count
+    from .._workers.pool import worker_count
 
     if (count := worker_count(workers)) > batch:
         warn(f"{cause}: to keep {count} workers busy, pass batch={count}")

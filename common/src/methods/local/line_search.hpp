@@ -3,9 +3,9 @@
 
 #include <optional>
 
-#include "parabola.hpp"
-#include "state_stream.hpp"
-#include "vector_maths.hpp"
+#include "methods/parabola.hpp"
+#include "methods/state_stream.hpp"
+#include "methods/vector_maths.hpp"
 
 namespace shoal::detail {
 

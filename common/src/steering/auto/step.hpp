@@ -4,7 +4,7 @@
 #include <memory>
 #include <optional>
 
-#include "round.hpp"
+#include "steering/round.hpp"
 
 namespace shoal::detail {
 

@@ -3,7 +3,7 @@
 
 #include <shoal/result.hpp>
 
-#include "crew.hpp"
+#include "engine/crew.hpp"
 
 namespace shoal::detail {
 

@@ -5,7 +5,7 @@
 #include <shoal/detail/functions/row_point.hpp>
 #include <shoal/detail/functions/spring.hpp>
 
-#include "host_span.hpp"
+#include "binding/host_span.hpp"
 
 namespace shoal::detail {
 namespace {

@@ -1,6 +1,6 @@
 #include "auto_strategy.hpp"
 
-#include "engine/trace.hpp"
+#include "run/trace.hpp"
 
 namespace shoal::detail {
 namespace {

@@ -1,0 +1,1 @@
+"""From the points that the engine asks for to their values and violations."""
