@@ -6,7 +6,7 @@
 #include <thread>
 #include <vector>
 
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 
 #include "harness.hpp"
 
@@ -50,18 +50,18 @@ void time_handover(benchmark::State& state) {
   using Line = std::array<std::int64_t, 8>;
   std::vector<Line> block(4096);
   for ([[maybe_unused]] auto pass : state) {
-    detail::Seating seating;
+    detail::ThreadPlacement thread_placement;
     std::atomic<int> turn = 0;
-    const auto play = [&](int thread) {
-      seating.take_seat(thread, 2);
+    const auto take_turns = [&](int thread) {
+      thread_placement.place(thread, 2);
       for (int own = thread; own < turns; own += 2) {
         while (turn.load() != own) std::this_thread::yield();
         for (Line& line : block) ++line[0];
         ++turn;
       }
     };
-    const std::jthread other(play, 1);
-    play(0);
+    const std::jthread other(take_turns, 1);
+    take_turns(0);
   }
   require(std::ranges::all_of(block, [&](const Line& line) { return line[0] == turns * state.iterations(); }),
           "every turn to be taken");

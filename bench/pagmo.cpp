@@ -88,29 +88,30 @@ void time_pagmo(benchmark::State& state, const Workload& workload, const Algorit
 }
 
 template <class Algorithm>
-void add_pagmo_form(const Workload& workload, const std::string& name, const Algorithm& fresh,
-                    int trials_per_member = 1) {
+void add_pagmo_variant(const Workload& workload, const std::string& name, const Algorithm& fresh,
+                       int trials_per_member = 1) {
   add_benchmark(workload.name() + "/" + name,
                 [=](benchmark::State& state) { time_pagmo(state, workload, fresh, trials_per_member); });
 }
 
 }  // namespace
 
-// Where pagmo has two forms both are timed, and the table compares with the faster.
+// Where pagmo has two variants both are timed, and the table compares with the faster.
 void add_pagmo_benchmarks(const Workload& workload) {
   const auto generations = static_cast<unsigned>(workload.iterations);
   if (workload.algorithm == "pso") {
-    add_pagmo_form(workload, "pagmo", pagmo_swarm<pagmo::pso>(generations));
-    add_pagmo_form(workload, "pagmo:generational", pagmo_swarm<pagmo::pso_gen>(generations));
+    add_pagmo_variant(workload, "pagmo", pagmo_swarm<pagmo::pso>(generations));
+    add_pagmo_variant(workload, "pagmo:generational", pagmo_swarm<pagmo::pso_gen>(generations));
   } else if (workload.algorithm == "abc") {
     constexpr unsigned our_limit = 2000;
-    add_pagmo_form(workload, "pagmo", pagmo::bee_colony(generations, our_limit, pagmo_seed), 2);
+    add_pagmo_variant(workload, "pagmo", pagmo::bee_colony(generations, our_limit, pagmo_seed), 2);
   } else if (workload.algorithm == "lshade") {
     // Its default variants, and no tolerance at which to stop early.
-    add_pagmo_form(workload, "pagmo", pagmo::sade(generations, 2, 1, 0, 0, false, pagmo_seed));
+    add_pagmo_variant(workload, "pagmo", pagmo::sade(generations, 2, 1, 0, 0, false, pagmo_seed));
   } else if (workload.algorithm == "cmaes") {
     // Its default rates, our first deviation, no tolerance, and points kept in the box.
-    add_pagmo_form(workload, "pagmo", pagmo::cmaes(generations, -1, -1, -1, -1, 0.25, 0, 0, false, true, pagmo_seed));
+    add_pagmo_variant(workload, "pagmo",
+                      pagmo::cmaes(generations, -1, -1, -1, -1, 0.25, 0, 0, false, true, pagmo_seed));
   } else {
     throw std::logic_error("no pagmo algorithm is paired with " + workload.algorithm);
   }

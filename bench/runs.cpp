@@ -3,7 +3,7 @@
 #include <optional>
 #include <thread>
 
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 #include <shoal/run.hpp>
 
 #include "harness.hpp"
@@ -54,9 +54,9 @@ struct TimedRun {
 };
 
 TimedRun run_twice_at_once(const Problem& problem, const Options& options) {
-  detail::Seating seating;  // or the two may share a core, which would flatter openmp
+  detail::ThreadPlacement thread_placement;  // or the two may share a core, which would flatter openmp
   const auto run_as = [&](int thread) {
-    seating.take_seat(thread, 2);
+    thread_placement.place(thread, 2);
     return minimize(problem, options);
   };
   std::future<Result> other = std::async(std::launch::async, run_as, 1);

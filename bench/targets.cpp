@@ -14,7 +14,7 @@ Cases cases_of(Cases cases, const std::vector<std::string>& algorithms) {
   return cases;
 }
 
-// pagmo has two forms of PSO, and the faster counts.
+// pagmo has two variants of PSO, and the faster counts.
 Cases over_pagmo(TargetSheet& sheet, const std::string& title, Group group) {
   return sheet.list(title, workloads(group), [&](const Workload& workload) {
     double theirs = sheet.rate(workload, "pagmo");

@@ -18,7 +18,7 @@ add_library(shoal_cli STATIC
   src/flags/flags.cpp
   src/run/history_file.cpp
   src/run/interrupts.cpp
-  src/run/keeper.cpp
+  src/run/checkpointer.cpp
   src/list.cpp
   src/output/output_files.cpp
   src/eval/point_reader.cpp

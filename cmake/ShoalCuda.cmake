@@ -90,7 +90,7 @@ else()
   set(SHOAL_CUDA_STATE "CUDA ${CUDAToolkit_VERSION}, ${SHOAL_CUDA_STATE} and PTX")
 endif()
 
-# For a target with .cu files, after shoal_configure_target or shoal_add_part (with CUDA::cudart_static among its
+# For a target with .cu files, after shoal_configure_target or shoal_add_objects (with CUDA::cudart_static among its
 # LIBRARIES). Beside each object file, <object>.ptxas then records its kernels' registers, memory and spills,
 # and the object itself carries a digest of that for the interpreter.
 # The tests read that record, and the PTX inside the objects, of each OBJECT library configured here.
@@ -111,6 +111,6 @@ function(shoal_configure_cuda_target target)
     CUDA_COMPILER_LAUNCHER "${launcher}")
   get_target_property(type ${target} TYPE)
   if(type STREQUAL "OBJECT_LIBRARY")
-    set_property(GLOBAL APPEND PROPERTY SHOAL_CUDA_PARTS ${target})
+    set_property(GLOBAL APPEND PROPERTY SHOAL_CUDA_TARGETS ${target})
   endif()
 endfunction()

@@ -24,16 +24,16 @@ function(shoal_libraries_behind target result)
   set(${result} ${${result}} PARENT_SCOPE)
 endfunction()
 
-# shoal_add_kokkos_cuda_part(<target> SOURCES ...): like shoal_add_part. Needs SHOAL_HAVE_CUDA.
-function(shoal_add_kokkos_cuda_part target)
-  cmake_parse_arguments(PART "" "" "SOURCES" ${ARGN})
+# shoal_add_kokkos_cuda_objects(<target> SOURCES ...): like shoal_add_objects. Needs SHOAL_HAVE_CUDA.
+function(shoal_add_kokkos_cuda_objects target)
+  cmake_parse_arguments(ARG "" "" "SOURCES" ${ARGN})
   set(libraries "")
   foreach(library IN ITEMS Kokkos::kokkoscontainers Kokkos::kokkoscore)
     shoal_libraries_behind(${library} libraries)
   endforeach()
   list(REMOVE_DUPLICATES libraries)
-  shoal_add_part(${target} SOURCES ${PART_SOURCES} LIBRARIES ${libraries} CUDA::cudart_static)
-  set_source_files_properties(${PART_SOURCES} PROPERTIES LANGUAGE CUDA)
+  shoal_add_objects(${target} SOURCES ${ARG_SOURCES} LIBRARIES ${libraries} CUDA::cudart_static)
+  set_source_files_properties(${ARG_SOURCES} PROPERTIES LANGUAGE CUDA)
 
   # Kokkos is built for one architecture, and its headers assume that one.
   get_target_property(options Kokkos::kokkoscore INTERFACE_COMPILE_OPTIONS)

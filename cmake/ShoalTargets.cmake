@@ -50,16 +50,16 @@ function(shoal_note_installed_links)
   endforeach()
 endfunction()
 
-# shoal_add_part(<target> SOURCES ... [LIBRARIES ...]): object files that become part of the library.
-function(shoal_add_part target)
-  cmake_parse_arguments(PART "" "" "SOURCES;LIBRARIES" ${ARGN})
-  add_library(${target} OBJECT ${PART_SOURCES})
+# shoal_add_objects(<target> SOURCES ... [LIBRARIES ...]): object files that become part of the library.
+function(shoal_add_objects target)
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  add_library(${target} OBJECT ${ARG_SOURCES})
   shoal_configure_target(${target})
-  target_link_libraries(${target} PRIVATE ${PART_LIBRARIES})
+  target_link_libraries(${target} PRIVATE ${ARG_LIBRARIES})
   target_sources(shoal PRIVATE $<TARGET_OBJECTS:${target}>)
-  shoal_note_installed_links(${PART_LIBRARIES})
-  list(TRANSFORM PART_LIBRARIES REPLACE ".+" "$<BUILD_INTERFACE:$<LINK_ONLY:\\0>>")
-  target_link_libraries(shoal INTERFACE ${PART_LIBRARIES})
+  shoal_note_installed_links(${ARG_LIBRARIES})
+  list(TRANSFORM ARG_LIBRARIES REPLACE ".+" "$<BUILD_INTERFACE:$<LINK_ONLY:\\0>>")
+  target_link_libraries(shoal INTERFACE ${ARG_LIBRARIES})
 endfunction()
 
 # Puts the calling folder's include/ on the path of everything that uses the library.

@@ -3,7 +3,7 @@ set(kernel_sources f64.cu f32.cu resident_any.cu backend.cu argmin.cu rank.cu sc
 list(TRANSFORM kernel_sources PREPEND "${CMAKE_CURRENT_SOURCE_DIR}/src/")
 
 if(SHOAL_HAVE_CUDA)
-  shoal_add_part(shoal_cuda_raw SOURCES ${kernel_sources} LIBRARIES CUDA::cudart_static)
+  shoal_add_objects(shoal_cuda_raw SOURCES ${kernel_sources} LIBRARIES CUDA::cudart_static)
   shoal_configure_cuda_target(shoal_cuda_raw)
   shoal_share_device_functions(src/resident_any.cu)
   target_compile_definitions(shoal_cuda_raw PRIVATE SHOAL_TARGET=cuda_raw SHOAL_BACKEND_ENTRY=cuda_raw_backend)

@@ -1,5 +1,5 @@
 include(GNUInstallDirs)
-shoal_add_part(shoal_launcher SOURCES src/launcher.cpp LIBRARIES ${CMAKE_DL_LIBS})
+shoal_add_objects(shoal_launcher SOURCES src/launcher.cpp LIBRARIES ${CMAKE_DL_LIBS})
 
 if(SHOAL_WITH_MPI)
   set(MPI_CXX_SKIP_MPICXX ON)

@@ -8,6 +8,6 @@ if(NOT OpenMP_CXX_FOUND)
   return()
 endif()
 
-shoal_add_part(shoal_openmp SOURCES src/backend.cpp src/traversal.cpp src/work_sharing.cpp
+shoal_add_objects(shoal_openmp SOURCES src/backend.cpp src/traversal.cpp src/work_sharing.cpp
   LIBRARIES OpenMP::OpenMP_CXX)
 shoal_register_backend(openmp cpu openmp_backend "yes: OpenMP ${OpenMP_CXX_VERSION}")

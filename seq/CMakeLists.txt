@@ -1,12 +1,12 @@
 shoal_add_headers()
 
-shoal_add_part(shoal_seq SOURCES src/backend.cpp)
+shoal_add_objects(shoal_seq SOURCES src/backend.cpp)
 shoal_register_backend(seq cpu seq_backend "yes")
 
 # The tile kernels, once for each instruction set. They are optimised in every build type: a copy of a standard
 # library function left behind by an unoptimised build could carry AVX code onto the portable path.
 function(shoal_add_instruction_set name vector_bytes)
-  shoal_add_part(shoal_tiles_${name} SOURCES src/tiles/tile.cpp src/tiles/tile_draws.cpp src/tiles/tile_evaluate.cpp
+  shoal_add_objects(shoal_tiles_${name} SOURCES src/tiles/tile.cpp src/tiles/tile_draws.cpp src/tiles/tile_evaluate.cpp
     src/tiles/tile_order.cpp src/tiles/tile_programs.cpp src/algorithms/tile_flight.cpp src/algorithms/tile_revision.cpp
     src/formulas/revised_formulas.cpp src/formulas/tile_formulas.cpp)
   target_include_directories(shoal_tiles_${name} PRIVATE src)
@@ -19,7 +19,7 @@ function(shoal_add_instruction_set name vector_bytes)
   endif()
 endfunction()
 
-shoal_add_part(shoal_host SOURCES src/host_backend.cpp src/instruction_sets.cpp src/seating.cpp src/serial_traversal.cpp)
+shoal_add_objects(shoal_host SOURCES src/host_backend.cpp src/instruction_sets.cpp src/thread_placement.cpp src/serial_traversal.cpp)
 shoal_compile_together(shoal_host)
 
 shoal_add_instruction_set(scalar 0)

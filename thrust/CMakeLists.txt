@@ -6,7 +6,7 @@ endif()
 
 # Each system's Thrust is wrapped in a namespace of its own, apart from the other's and from that of a user's program.
 if(SHOAL_HAVE_CUDA)
-  shoal_add_part(shoal_thrust_gpu SOURCES src/f64.cu src/f32.cu src/backend.cu LIBRARIES CUDA::cudart_static)
+  shoal_add_objects(shoal_thrust_gpu SOURCES src/f64.cu src/f32.cu src/backend.cu LIBRARIES CUDA::cudart_static)
   shoal_configure_cuda_target(shoal_thrust_gpu)
   target_compile_definitions(shoal_thrust_gpu PRIVATE
     SHOAL_TARGET=thrust_gpu THRUST_CUB_WRAPPED_NAMESPACE=shoal_thrust_gpu THRUST_FORCE_32_BIT_OFFSET_TYPE)
@@ -37,9 +37,9 @@ if("${major}.${minor}" VERSION_LESS 1.17)
   return()
 endif()
 
-shoal_add_part(shoal_thrust_cpu SOURCES src/cpu/backend.cpp LIBRARIES OpenMP::OpenMP_CXX)
+shoal_add_objects(shoal_thrust_cpu SOURCES src/cpu/backend.cpp LIBRARIES OpenMP::OpenMP_CXX)
 target_compile_options(shoal_thrust_cpu PRIVATE $<$<CONFIG:Release>:-O2>)
-shoal_add_part(shoal_thrust_own SOURCES src/cpu/own_form.cpp LIBRARIES OpenMP::OpenMP_CXX)
+shoal_add_objects(shoal_thrust_own SOURCES src/cpu/own_form.cpp LIBRARIES OpenMP::OpenMP_CXX)
 shoal_vectorise(shoal_thrust_own)
 foreach(part IN ITEMS shoal_thrust_cpu shoal_thrust_own)
   target_include_directories(${part} PRIVATE src)

@@ -1,18 +1,18 @@
-shoal_add_part(shoal_engine
+shoal_add_objects(shoal_engine
   SOURCES binding/binding.cpp host_calls/host_objective.cpp host_calls/journal.cpp host_calls/host_constraints.cpp
-    binding/members.cpp binding/player.cpp binding/probing.cpp host_calls/waiting_points.cpp binding/workspace.cpp
-    run/answers.cpp run/optimizer.cpp engine/batches.cpp engine/crew.cpp engine/engine.cpp engine/engine_budget.cpp engine/engine_parts.cpp
+    binding/members.cpp binding/execution_context.cpp binding/probing.cpp host_calls/waiting_points.cpp binding/workspace.cpp
+    run/answers.cpp run/optimizer.cpp engine/bursts.cpp engine/rank_group.cpp engine/engine.cpp engine/engine_budget.cpp engine/engine_split.cpp
     engine/engine_result.cpp engine/engine_rewind.cpp engine/engine_state.cpp run/run.cpp engine/snapshot.cpp
-    run/standing.cpp run/trace.cpp
+    run/summary.cpp run/trace.cpp
     formula/memo.cpp generators/generators.cpp generators/word_table.cpp
     planning/parameters.cpp planning/plan.cpp planning/search_box.cpp planning/settings.cpp planning/topology.cpp)
 target_include_directories(shoal_engine PRIVATE .)
 shoal_compile_together(shoal_engine)
-# Nothing here runs more than once a batch.
+# Nothing here runs more than once a burst.
 target_compile_options(shoal_engine PRIVATE $<$<CONFIG:Release>:-O2>)
 
 find_package(Threads REQUIRED)
-shoal_add_part(shoal_series
+shoal_add_objects(shoal_series
   SOURCES series/concurrency.cpp series/parallel_series.cpp series/run_group.cpp series/run_series.cpp
     series/serial_series.cpp
   LIBRARIES Threads::Threads)
@@ -20,7 +20,7 @@ target_include_directories(shoal_series PRIVATE .)
 shoal_compile_together(shoal_series)
 target_compile_options(shoal_series PRIVATE $<$<CONFIG:Release>:-O2>)
 
-shoal_add_part(shoal_steering
+shoal_add_objects(shoal_steering
   SOURCES methods/axis_search.cpp methods/local/finite_differences.cpp methods/local/line_search.cpp methods/local/local_search.cpp
     methods/population_search.cpp methods/local/quadratic_program.cpp methods/local/quasi_newton.cpp
     steering/auto/auto_strategy.cpp steering/named_strategy.cpp steering/point_cache.cpp steering/round_evaluator.cpp
@@ -38,10 +38,10 @@ if(SHOAL_HAVE_CUDA)
   mark_as_advanced(SHOAL_CURAND_INCLUDE_DIR)
 endif()
 if(SHOAL_HAVE_CUDA AND SHOAL_CURAND_INCLUDE_DIR)
-  shoal_add_part(shoal_curand SOURCES generators/curand_generators.cpp)
+  shoal_add_objects(shoal_curand SOURCES generators/curand_generators.cpp)
   target_include_directories(shoal_curand SYSTEM PRIVATE ${CUDAToolkit_INCLUDE_DIRS} "${SHOAL_CURAND_INCLUDE_DIR}/cccl")
   target_include_directories(shoal_curand PRIVATE .)
-  shoal_add_part(shoal_curand_device SOURCES generators/device_generators.cu LIBRARIES CUDA::cudart_static)
+  shoal_add_objects(shoal_curand_device SOURCES generators/device_generators.cu LIBRARIES CUDA::cudart_static)
   shoal_configure_cuda_target(shoal_curand_device)
   target_include_directories(shoal_curand_device SYSTEM PRIVATE "${SHOAL_CURAND_INCLUDE_DIR}")
   target_compile_definitions(shoal_engine PRIVATE SHOAL_HAS_CURAND)

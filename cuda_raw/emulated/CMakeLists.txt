@@ -5,7 +5,7 @@ if(NOT TARGET shoal_emulator)
 endif()
 
 set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
-shoal_add_part(shoal_cuda_raw_emulated SOURCES ${kernel_sources})
+shoal_add_objects(shoal_cuda_raw_emulated SOURCES ${kernel_sources})
 target_link_libraries(shoal_cuda_raw_emulated PRIVATE shoal_emulated_cuda)
 target_compile_definitions(shoal_cuda_raw_emulated PRIVATE SHOAL_BACKEND_ENTRY=emulated_cuda_raw_backend)
 # The time goes into checking accesses, so optimising harder would only slow the build.

@@ -51,7 +51,7 @@ class CudaRawBackend final : public CudaBackend {
 
   void execute(const Program& program) override {
     const CurrentDevice current(device());
-    const char* native = (program.single_precision ? play<float> : play<double>)(program, queue_, native_);
+    const char* native = (program.single_precision ? dispatch<float> : dispatch<double>)(program, queue_, native_);
     if (native != nullptr) kernels_ = native;
   }
 

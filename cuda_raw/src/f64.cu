@@ -1,8 +1,8 @@
-#include "play.cuh"
+#include "dispatch.cuh"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
 template void load_kernels<double>(const CudaDevice&, const GpuRefusal&);
-template const char* play<double>(const Program&, const Queue&, Native);
+template const char* dispatch<double>(const Program&, const Queue&, Native);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -1,4 +1,4 @@
-// The entry points of the kernels, which are compiled once for each precision (play.cuh).
+// The entry points of the kernels, which are compiled once for each precision (dispatch.cuh).
 #pragma once
 
 #include "segments.cuh"
@@ -14,7 +14,7 @@ void load_kernels(const CudaDevice& device, const GpuRefusal& refusal);
 
 // Returns the name of the native form, if that ran.
 template <class Real>
-const char* play(const Program& program, const Queue& queue, Native native);
+const char* dispatch(const Program& program, const Queue& queue, Native native);
 
 // The resident form for all but the test functions, which is compiled apart (resident_any.cu).
 void load_resident_kernels(const CudaDevice& device, const GpuRefusal& refusal);

@@ -1,4 +1,4 @@
-// The resident form: one launch for a batch of iterations. Each island has a block, which goes through all operations
+// The resident form: one launch for a burst of iterations. Each island has a block, which goes through all operations
 // with a barrier after each.
 #pragma once
 

@@ -7,7 +7,7 @@ __global__ void __launch_bounds__(largest_block)
     scan_tiles(Segments segments, int tiles, Span<std::int64_t> values, Span<std::int64_t> sums) {
   const Tile tile(segments, tiles, scan_tile);
   if (tile.count <= 0) return;
-  block_scan(segment(sums, segments, tile.island).part(tile.first, tile.count), tile.count,
+  block_scan(segment(sums, segments, tile.island).subspan(tile.first, tile.count), tile.count,
              [&](int k) { return segment(values, segments, tile.island)[tile.first + k]; });
 }
 
@@ -15,7 +15,7 @@ __global__ void __launch_bounds__(largest_block)
 __global__ void __launch_bounds__(largest_block)
     scan_tile_totals(Segments segments, int tiles, Span<std::int64_t> sums, Span<std::int64_t> totals) {
   const int island = own_block();
-  block_scan(totals.part(island * tiles, tiles), segment_length(segments, island) / scan_tile,
+  block_scan(totals.subspan(island * tiles, tiles), segment_length(segments, island) / scan_tile,
              [&](int k) { return segment(sums, segments, island)[(k + 1) * scan_tile - 1]; });
 }
 

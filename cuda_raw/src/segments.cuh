@@ -16,7 +16,7 @@ inline constexpr int largest_block = 1024;
 // One island's part of an array.
 template <class T>
 SHOAL_DEVICE Span<T> segment(const Span<T>& all, const Segments& segments, int island) {
-  return all.part(std::int64_t{island} * segments.stride, segments.stride);
+  return all.subspan(std::int64_t{island} * segments.stride, segments.stride);
 }
 
 SHOAL_DEVICE int segment_length(const Segments& segments, int island) {

@@ -9,7 +9,7 @@ if(NOT Boost_FOUND)
   return()
 endif()
 
-shoal_add_part(shoal_emulator SOURCES fiber.cpp grid.cpp memory.cpp runtime.cpp traffic.cpp watch.cpp
+shoal_add_objects(shoal_emulator SOURCES fiber.cpp grid.cpp memory.cpp runtime.cpp traffic.cpp watch.cpp
   LIBRARIES Boost::context)
 shoal_compile_together(shoal_emulator)
 

@@ -1,5 +1,5 @@
 if(NOT SHOAL_HAVE_CUDA)
-  shoal_add_part(shoal_interpreter SOURCES controls.cpp without_cuda.cpp)
+  shoal_add_objects(shoal_interpreter SOURCES controls.cpp without_cuda.cpp)
   shoal_compile_together(shoal_interpreter)
   return()
 endif()
@@ -7,13 +7,13 @@ endif()
 set(entry_point_sources runtime/allocations.cpp runtime/copies.cpp runtime/devices.cpp runtime/errors.cpp
   runtime/graphs.cpp runtime/launches.cpp runtime/registry.cpp runtime/streams.cpp)
 find_package(Threads REQUIRED)
-shoal_add_part(shoal_interpreter SOURCES backend.cpp controls.cpp runtime/fat_binary.cpp ${entry_point_sources}
+shoal_add_objects(shoal_interpreter SOURCES backend.cpp controls.cpp runtime/fat_binary.cpp ${entry_point_sources}
   LIBRARIES CUDA::cudart_static Threads::Threads ${CMAKE_DL_LIBS})
 target_compile_options(shoal_interpreter PRIVATE $<$<CONFIG:Release>:-O1>)
-shoal_add_part(shoal_interpreter_machine SOURCES
+shoal_add_objects(shoal_interpreter_machine SOURCES
   ptx/block_order.cpp ptx/builder.cpp ptx/decode.cpp ptx/module.cpp ptx/registers.cpp ptx/syntax.cpp ptx/tokens.cpp
   machine/call_tree.cpp machine/grid.cpp machine/meeting.cpp machine/memory.cpp machine/warp.cpp)
-shoal_add_part(shoal_interpreter_instructions SOURCES instructions/access.cpp instructions/bits.cpp
+shoal_add_objects(shoal_interpreter_instructions SOURCES instructions/access.cpp instructions/bits.cpp
   instructions/collectives.cpp instructions/floats.cpp instructions/integer.cpp instructions/moves.cpp)
 
 shoal_compile_together(shoal_interpreter)

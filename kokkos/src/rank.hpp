@@ -12,7 +12,7 @@ namespace shoal::detail::inline SHOAL_TARGET {
 inline constexpr int rank_block = 1024;
 
 #if SHOAL_KOKKOS_ON_GPU
-struct Ahead {
+struct RanksBefore {
   KOKKOS_INLINE_FUNCTION bool operator()(const Contender& a, const Contender& b) const { return a.ahead_of(b); }
 };
 
@@ -23,7 +23,7 @@ KOKKOS_INLINE_FUNCTION void sort_in_scratch(const TeamMember& team, const Fitnes
                        [=](int k) { scratch[k - first] = {rank_key(keys[k]), k}; });
   team.team_barrier();
   using Contenders = Kokkos::View<Contender*, Space::scratch_memory_space, Kokkos::MemoryUnmanaged>;
-  Kokkos::Experimental::sort_team(team, Contenders(scratch, last - first), Ahead{});
+  Kokkos::Experimental::sort_team(team, Contenders(scratch, last - first), RanksBefore{});
 }
 #endif
 

@@ -1,4 +1,4 @@
-// The tile kernels on all cores. One parallel region lasts for a whole batch of iterations.
+// The tile kernels on all cores. One parallel region lasts for a whole burst of iterations.
 #include <omp.h>
 
 #include <algorithm>
@@ -20,7 +20,7 @@ std::vector<SerialTraversal> make_workers(int threads, const TileKernels& kernel
   return workers;
 }
 
-bool plays_whole_iterations(const Task& task) { return task.job == Job::iterate && task.cut.part == Part::whole; }
+bool is_unsplit(const Task& task) { return task.job == Job::iterate && task.split.subphase == Subphase::whole; }
 
 class OpenMpBackend final : public HostBackend {
  public:
@@ -36,9 +36,9 @@ class OpenMpBackend final : public HostBackend {
         traversal_(team_, workers_, threads_ > 1 && !by_islands_ ? workload.capacity : 0, place.exact_threads) {}
 
   void execute(const Program& program) override {
-    if (tunes_ && plays_whole_iterations(program.task) && program.task.last > 0) {
+    if (tunes_ && is_unsplit(program.task) && program.task.last > 0) {
       run_tuned(program);
-    } else if (adapts_ && plays_whole_iterations(program.task)) {
+    } else if (adapts_ && is_unsplit(program.task)) {
       run_as_worthwhile(program);
     } else if (threads_ == 1 || alone_ || !tuner_.uses_team()) {
       run_alone(program);
@@ -62,7 +62,8 @@ class OpenMpBackend final : public HostBackend {
     if (by_islands_) {
       team_.loop(
           1, [&](int share, int thread) { kernels().run(program, share_of(all, share, threads_), workers_[thread]); });
-    } else if (program.task.cut.part == Part::propose) {  // one operation, which may be too small for a region
+    } else if (program.task.split.subphase ==
+               Subphase::propose) {  // one operation, which may be too small for a region
       kernels().run(program, all, traversal_);
     } else {
       team_.lead([&] { kernels().run(program, all, traversal_); });
@@ -74,7 +75,7 @@ class OpenMpBackend final : public HostBackend {
     Program piece = program;
     Task& task = piece.task;
     Clock::time_point lap = Clock::now();
-    const auto play_stint = [&] {
+    const auto run_stint = [&] {
       const int length = std::min(tuner_.stint(), program.task.last - task.first + 1);
       task.last = task.first + length - 1;
       if (tuner_.uses_team()) {
@@ -88,11 +89,11 @@ class OpenMpBackend final : public HostBackend {
     };
     while (task.first <= program.task.last) {
       if (!tuner_.uses_team()) {
-        play_stint();
+        run_stint();
         continue;
       }
       team_.lead([&] {
-        while (task.first <= program.task.last && tuner_.needs_team()) play_stint();
+        while (task.first <= program.task.last && tuner_.needs_team()) run_stint();
       });
     }
   }
@@ -129,7 +130,7 @@ class OpenMpBackend final : public HostBackend {
   bool tunes_;   // for an objective in the kernels
   bool adapts_;  // for one on the host
   bool alone_ = false;
-  int stint_ = 1;  // the iterations that the team plays before its work is weighed again
+  int stint_ = 1;  // the iterations that the team runs before its work is weighed again
   int slow_in_a_row_ = 0;
   ThreadTuner tuner_;
   std::vector<SerialTraversal> workers_;

@@ -17,7 +17,7 @@ class ThreadTuner {
     return uses_team_ || stage_ == Stage::warm_up || stage_ == Stage::time_rival;
   }  // now or soon
 
-  // How many of the next iterations to play that way, at most.
+  // How many of the next iterations to run that way, at most.
   int stint() const {
     if (stage_ == Stage::warm_up) return 1;
     return static_cast<int>(std::clamp(std::ceil((goal() - seconds_) / latest_), 1.0, 1e6));

@@ -4,7 +4,7 @@
 
 #include <algorithm>
 
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 
 namespace shoal::detail {
 
@@ -12,12 +12,12 @@ void WorkSharing::lead(const std::function<void()>& work) {
   if (leading_) return work();
   const unsigned seen = posted_.value();
   leading_ = true;
-  Seating seating;
+  ThreadPlacement thread_placement;
 #pragma omp parallel num_threads(threads())
   {
     const int granted = omp_get_num_threads();
     const int thread = omp_get_thread_num();
-    seating.take_seat(thread, granted);
+    thread_placement.place(thread, granted);
     if (thread == 0) {
       most_granted_ = std::max(most_granted_, granted);
       work();

@@ -30,7 +30,7 @@ def c_function(fun: Any) -> dict[str, Any] | None:
     signature, address, user_data = found
     if address == 0:
         raise InvalidInput("fun is a null pointer")
-    return {"address": address, "user_data": user_data} | _calling_form(signature)
+    return {"address": address, "user_data": user_data} | _calling_convention(signature)
 
 
 def _locate(fun: Any) -> tuple[str, int, int] | None:
@@ -64,7 +64,7 @@ def _c_name(kind: Any) -> str:
     return re.sub("^u(?=int|long)", "unsigned ", name).replace("void_p", "void *")
 
 
-def _calling_form(signature: str) -> dict[str, bool]:
+def _calling_convention(signature: str) -> dict[str, bool]:
     plain = re.sub(r"\bconst\b|\bunsigned (?=int|long)|\bu(?=int\w+_t)", "", signature)
     returned, _, rest = plain.partition("(")
     parameters = [" ".join(part.replace("*", " * ").split()) for part in rest.rstrip(") ").split(",")]

@@ -1,4 +1,4 @@
-"""Reads SciPy's forms of constraint, and measures by how much points break them."""
+"""Reads SciPy's kinds of constraint, and measures by how much points break them."""
 
 from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NoReturn

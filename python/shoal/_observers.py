@@ -29,7 +29,7 @@ def _takes_result(callback: Callable[..., Any]) -> bool:
     return "intermediate_result" in signature.parameters and _binds(signature, intermediate_result=None)
 
 
-def in_its_form(callback: Any, takes_fraction: bool = True) -> Callable[[Result, float], Any]:
+def adapted(callback: Any, takes_fraction: bool = True) -> Callable[[Result, float], Any]:
     if not callable(callback):
         raise InvalidInput(f"callback must be callable: got {shown(callback)}")
     try:
@@ -49,7 +49,7 @@ def given_x_alone(callback: object) -> object:
     """scipy.optimize.minimize passes a callback no second argument."""
     if not callable(callback):
         return callback
-    call = in_its_form(callback, takes_fraction=False)
+    call = adapted(callback, takes_fraction=False)
     return lambda intermediate_result: call(intermediate_result, 0)
 
 
@@ -57,7 +57,7 @@ class Callback:
     """Calls the user's callback once for each iteration after the first population."""
 
     def __init__(self, callback: Any, failures: Failures) -> None:
-        self._call = in_its_form(callback)
+        self._call = adapted(callback)
         self._takes_result = _takes_result(callback)
         self._failures = failures
         self._iteration = 0

@@ -20,7 +20,7 @@ struct CFunction {
   bool takes_user_data = false;
 };
 
-// Python sees Ctrl-C between two batches of iterations. This lets it see one within an iteration that takes long.
+// Python sees Ctrl-C between two bursts of iterations. This lets it see one within an iteration that takes long.
 class SignalWatch {
  public:
   // Watches for as long as it lives, from the thread that made it.

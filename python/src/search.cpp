@@ -13,7 +13,7 @@ constexpr std::int64_t least_coordinates_without_gil = 200'000;
 
 constexpr const char* history_array = "python/history";
 
-// The two forms in which the engine takes what the package has measured.
+// The two shapes in which the engine takes what the package has measured.
 class Measures {
  public:
   explicit Measures(nb::handle array) : given_(array) {

@@ -94,7 +94,7 @@ TEST_CASE("L-SHADE follows its definition") {
 
 TEST_CASE("CMA-ES follows its definition") {
   const bool diagonal = GENERATE(false, true);
-  const int times = GENERATE(1, 3);  // the larger populations are summed in parts
+  const int times = GENERATE(1, 3);  // the larger populations are summed in chunks
   CAPTURE(diagonal);
   check_same_points(
       {.algorithm = "cmaes", .parameters = {{"covariance", diagonal ? "diagonal" : "full"}}},

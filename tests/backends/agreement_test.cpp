@@ -144,7 +144,7 @@ std::vector<Case> cases_for(const AlgorithmInfo& algorithm) {
   cases[2].options.islands.migration = Migration::cross;
   if (algorithm.name == "cmaes") {
     cases[1].options.parameters["covariance"] = "diagonal";
-    // Islands of unequal size, which restart and grow until their sums have several parts.
+    // Islands of unequal size, which restart and grow until their sums have several chunks.
     cases.push_back({builtin_problem("step", {.dim = 3, .bounds = Bounds::cube(3, -0.6, 0.6)}),
                      {.algorithm = "cmaes", .population = 35, .stop = {.evaluations = 2000}, .islands = {2, {}, 7}}});
   }

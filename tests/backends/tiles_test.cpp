@@ -9,7 +9,7 @@
 
 #include <shoal/detail/backends/primitives.hpp>
 #include <shoal/detail/kernel/fitness.hpp>
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 #include <shoal/formula.hpp>
 
 #include "runs.hpp"
@@ -24,14 +24,14 @@ T one_of(std::mt19937& random, std::initializer_list<T> choices) {
   return choices.begin()[random() % choices.size()];
 }
 
-// Each phase then runs in parts.
+// Each phase is then split.
 Result asked_and_told(const Problem& problem, const Options& options) {
   Run run(problem, options);
   while (const std::size_t count = run.ask_count()) run.tell_violations(std::vector<double>(count));
   return run.result();
 }
 
-// The scalar path runs each algorithm's plain form.
+// The scalar path runs each algorithm's plain rules.
 void check_against_scalar(const Problem& problem, Options options, int threads) {
   options.place = {.isa = "scalar"};
   Run reference(problem, options);
@@ -145,7 +145,7 @@ TEST_CASE("so they do under a pull too small to scale") {
   }
 }
 
-TEST_CASE("threads agree that a part has closed the island") {
+TEST_CASE("threads agree that a subphase has closed the island") {
   const Problem problem = builtin_problem("sphere", {.dim = 2});
   Options options{.algorithm = "abc", .population = 4, .stop = {.evaluations = 12}};
   const Result expected = minimize(problem, options);
@@ -197,8 +197,8 @@ TEST_CASE("a thread that finds its core taken is as free afterwards as before") 
   cpu_set_t after;
   std::thread([&] {
     sched_getaffinity(0, sizeof before, &before);
-    detail::Seating seating;  // takes this very core
-    seating.take_seat(1, 2);
+    detail::ThreadPlacement thread_placement;  // takes this very core
+    thread_placement.place(1, 2);
     sched_getaffinity(0, sizeof after, &after);
   }).join();
   CHECK(CPU_EQUAL(&before, &after));

@@ -24,7 +24,7 @@ std::string figure(const Measurements& made, const std::string& what) {
   return tables.substr(start, tables.find('\n', at) - start);
 }
 
-// PSO is 16 times pagmo's faster form, and ABC 64 times.
+// PSO is 16 times pagmo's faster variant, and ABC 64 times.
 Measurements against_pagmo() {
   Measurements made;
   for (const Workload& workload : workloads(Group::peers)) {
@@ -37,7 +37,7 @@ Measurements against_pagmo() {
 
 }  // namespace
 
-TEST_CASE("the headline compares with pagmo's faster form, and leaves incremental ABC out") {
+TEST_CASE("the headline compares with pagmo's faster variant, and leaves incremental ABC out") {
   Measurements made = against_pagmo();
   set_rate(made, workloads(Group::incremental)[0], "seq", 199);
   set_rate(made, workloads(Group::incremental)[0], "pagmo", 1);

@@ -4,7 +4,7 @@ if(NOT TARGET shoal_command OR NOT nlohmann_json_FOUND)
 endif()
 
 shoal_add_test(cli
-  SOURCES program.cpp parts_test.cpp run_test.cpp checkpoint_test.cpp command_test.cpp applications_test.cpp
+  SOURCES program.cpp units_test.cpp run_test.cpp checkpoint_test.cpp command_test.cpp applications_test.cpp
     answer_test.cpp simulator_test.cpp keeping_test.cpp streams_test.cpp fault_test.cpp auto_test.cpp
     many_runs_test.cpp
   LIBRARIES shoal_cli shoal_image_files nlohmann_json::nlohmann_json

@@ -6,7 +6,7 @@ if(TARGET shoal_emulator)
 endif()
 
 if(SHOAL_HAVE_CUDA)
-  get_property(parts GLOBAL PROPERTY SHOAL_CUDA_PARTS)
+  get_property(parts GLOBAL PROPERTY SHOAL_CUDA_TARGETS)
   list(TRANSFORM parts REPLACE ".+" "$<TARGET_OBJECTS:\\0>" OUTPUT_VARIABLE objects)
   set(object_list "${CMAKE_CURRENT_BINARY_DIR}/cuda_objects_$<CONFIG>.txt")
   file(GENERATE OUTPUT "${object_list}" CONTENT "$<JOIN:$<FILTER:${objects},INCLUDE,\\.cu\\.o$|/shoal_kokkos[a-z_]*\\.dir/>,\n>")

@@ -17,7 +17,7 @@ namespace {
 
 using Parameters = std::map<std::string, std::string>;
 
-// Of one batch of iterations, after the first population.
+// Of one burst of iterations, after the first population.
 Counters cost_of(const std::string& algorithm, const std::string& form, int dim, int population, int iterations,
                  bool count_transactions = false, const Parameters& parameters = {}) {
   Run run(builtin_problem("sphere", {.dim = dim}),
@@ -58,7 +58,7 @@ Limits limits_of(const std::string& algorithm) {
 
 }  // namespace
 
-TEST_CASE("a batch's waits and copies do not grow with its iterations or with the swarm") {
+TEST_CASE("a burst's waits and copies do not grow with its iterations or with the swarm") {
   for (const AlgorithmInfo& algorithm : kernel_algorithms()) {
     for (const std::string form : {"own", "grid"}) {
       for (const auto& [dim, population, iterations] : {std::tuple{2, 8, 16}, {40, 24, 2}}) {

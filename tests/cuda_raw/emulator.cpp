@@ -249,8 +249,8 @@ TEST_CASE("memory in the wrong place is caught") {
   const Span<int> data = gpu.zeros(8);
   int on_host[9] = {};
   CHECK_THROWS_WITH(launch(1, 9, [&] { data[self()]; }), contains("thread 8 of block 0: index 8 is outside"));
-  CHECK_THROWS_WITH(launch(1, 1, [&] { data.part(2, 2)[-1]; }), contains("index -1 is outside a span of 2"));
-  CHECK_THROWS_WITH(launch(1, 1, [&] { data.part(6, 4)[2]; }), contains("passes the end of its allocation"));
+  CHECK_THROWS_WITH(launch(1, 1, [&] { data.subspan(2, 2)[-1]; }), contains("index -1 is outside a span of 2"));
+  CHECK_THROWS_WITH(launch(1, 1, [&] { data.subspan(6, 4)[2]; }), contains("passes the end of its allocation"));
   CHECK_THROWS_WITH(launch(1, 1, [&] { Gpu::span_at<int>(on_host, 9)[0]; }), contains("host or freed memory"));
   CHECK_THROWS_WITH(launch(1, 1, [] { shared_ints(129).set(128, 0); }), contains("512 in shared memory"));
   CHECK_THROWS_WITH(data[0], contains("device memory is used outside a kernel"));

@@ -64,16 +64,16 @@ TEST_CASE("256 small runs take at most twice the launches of one", "[interpreted
   }
 }
 
-TEST_CASE("a long step begins with short batches, whatever the clock says", "[interpreted]") {
+TEST_CASE("a long step begins with short bursts, whatever the clock says", "[interpreted]") {
   for (const Place& place : interpreted_places_or_skip()) {
     INFO(name_of(place));
     const auto waits_in = [&](int iterations) {
       Run run(builtin_problem("sphere", {.dim = 2}), {.algorithm = "pso", .population = 4, .place = place});
       return counted([&] { run.step(iterations); }).host_waits;
     };
-    const std::int64_t in_first_batch = waits_in(16) - waits_in(0);
-    CHECK(in_first_batch > 0);
-    CHECK(waits_in(64) - waits_in(16) == in_first_batch);
+    const std::int64_t in_first_burst = waits_in(16) - waits_in(0);
+    CHECK(in_first_burst > 0);
+    CHECK(waits_in(64) - waits_in(16) == in_first_burst);
   }
 }
 

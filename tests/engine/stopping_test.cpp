@@ -105,7 +105,7 @@ TEST_CASE("an interrupt or an exception at any call keeps every evaluation") {
   }
 }
 
-TEST_CASE("a stop goes back across batches, and with another generator") {
+TEST_CASE("a stop goes back across bursts, and with another generator") {
   const std::string rng = GENERATE("philox", "mt19937");
   Options options{.algorithm = "woamm", .population = 5, .rng = rng, .stop = {.iterations = 60, .stall = 55}};
   options.record = {{100, 700}, {-2.5}};

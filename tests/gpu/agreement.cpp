@@ -116,7 +116,7 @@ void check_long_runs(const Place& place) {
     Options options = short_run(algorithm.name, 8, 45);
     check_equals_seq(shifted("sphere", 5), options, place);
   }
-  // Two restarts, after which the sums have several parts.
+  // Two restarts, after which the sums have several chunks.
   check_equals_seq(builtin_problem("step", {.dim = 5, .bounds = Bounds::cube(5, -0.4, 0.4)}),
                    short_run("cmaes", 10, 45), place);
   // It seeks the longest chain of onlookers among more sources than one block reduces.

@@ -91,7 +91,7 @@ TEST_CASE("no kernel's stack is deeper than the memory check allows for", "[cost
   }
 }
 
-TEST_CASE("a run allocates once, and waits only at the end of a batch", "[costs]") {
+TEST_CASE("a run allocates once, and waits only at the end of a burst", "[costs]") {
   for (const Place& place : interpreted_or_skip()) {
     // Kokkos allocates for itself when it starts and for each execution space, and uploads a label for each View.
     interpreter::Counters least;

@@ -1,4 +1,4 @@
-// Runs under mpirun -n 4. Every rank runs every case; smaller crews are the first ranks of the four.
+// Runs under mpirun -n 4. Every rank runs every case; smaller groups are the first ranks of the four.
 #include <algorithm>
 #include <bit>
 #include <cmath>
@@ -22,8 +22,8 @@ namespace {
 constexpr int world_size = 4;
 
 // The first `size` ranks; null on the others.
-const std::shared_ptr<Ranks>& crew(int size = world_size) {
-  static const std::vector<std::shared_ptr<Ranks>> crews = [] {
+const std::shared_ptr<Ranks>& group(int size = world_size) {
+  static const std::vector<std::shared_ptr<Ranks>> groups = [] {
     MPI_Init(nullptr, nullptr);
     // After a failure the ranks are out of step: leaving without MPI_Finalize makes the launcher end them all.
     on_exit([](int status, void*) { status == 0 ? MPI_Finalize() : 0; }, nullptr);
@@ -39,11 +39,11 @@ const std::shared_ptr<Ranks>& crew(int size = world_size) {
     }
     return made;
   }();
-  REQUIRE((!crews[size] || crews[size]->size() == size));
-  return crews[size];
+  REQUIRE((!groups[size] || groups[size]->size() == size));
+  return groups[size];
 }
 
-int own_rank() { return crew()->rank(); }
+int own_rank() { return group()->rank(); }
 
 // Everything that must not depend on the ranks.
 struct Outcome {
@@ -95,18 +95,18 @@ void require_same(const Outcome& found, const Outcome& expected) {
 }
 
 // Returns the outcome of one process.
-Outcome require_same_on_all_crews(const Problem& problem, const Options& options, bool with_history = false) {
+Outcome require_same_on_all_groups(const Problem& problem, const Options& options, bool with_history = false) {
   Outcome alone = outcome_of(problem, options, nullptr, with_history);
   for (int ranks = 1; ranks <= world_size; ++ranks) {
     CAPTURE(ranks, options.algorithm);
-    if (crew(ranks)) require_same(outcome_of(problem, options, crew(ranks), with_history), alone);
+    if (group(ranks)) require_same(outcome_of(problem, options, group(ranks), with_history), alone);
   }
   return alone;
 }
 
 Problem rastrigin() { return builtin_problem("rastrigin", {.dim = 5, .shift = 3}); }
 
-// Islands of unequal size, which no crew but the first divides evenly.
+// Islands of unequal size, which no group but the first divides evenly.
 Options islands_of(const std::string& algorithm, int count = 7, Topology topology = Topology::ring) {
   return {.algorithm = algorithm,
           .population = 9 * count + 2,
@@ -186,12 +186,12 @@ void require_delivery(Ranks& ranks, const std::vector<std::size_t>& lengths) {
 
 TEST_CASE("ranks are refused before MPI starts, and for no communicator") {
   if (!detail::mpi_has_started()) REQUIRE_THROWS_WITH(mpi_ranks(MPI_COMM_WORLD), contains("MPI_Init"));
-  crew();
+  group();
   REQUIRE_THROWS_AS(mpi_ranks(MPI_COMM_NULL), InvalidInput);
 }
 
 TEST_CASE("messages arrive whole, in one piece or many") {
-  crew();
+  group();
   detail::MpiRanks ranks(MPI_COMM_WORLD, GENERATE(7, 1000));
   require_delivery(ranks, {0, 0, 0, 0});
   require_delivery(ranks, {1, 0, 3, 2});
@@ -200,12 +200,12 @@ TEST_CASE("messages arrive whole, in one piece or many") {
 
 // Needs 6 GB, so it runs only when named.
 TEST_CASE("messages past 2 GiB arrive whole", "[.large]") {
-  if (crew(2)) require_delivery(*crew(2), {(std::size_t{1} << 31) + 12'345, 99});
+  if (group(2)) require_delivery(*group(2), {(std::size_t{1} << 31) + 12'345, 99});
 }
 
 TEST_CASE("an error of MPI becomes an exception") {
   std::vector<Ranks::Message> none;
-  REQUIRE_THROWS_WITH(crew()->exchange({{99, pattern(1, 0)}}, none), contains("MPI_Isend failed"));
+  REQUIRE_THROWS_WITH(group()->exchange({{99, pattern(1, 0)}}, none), contains("MPI_Isend failed"));
 }
 
 TEST_CASE("a program's own MPI and messages are left alone") {
@@ -228,7 +228,7 @@ TEST_CASE("any number of ranks gives the bits and the state of one process") {
   Options options = islands_of(algorithm, topology == Topology::grid ? 6 : 7, topology);
   if (topology == Topology::ring2) options.precision = Precision::f32;
   if (topology == Topology::cube) options.islands.migration = Migration::cross;
-  const Outcome outcome = require_same_on_all_crews(rastrigin(), options);
+  const Outcome outcome = require_same_on_all_groups(rastrigin(), options);
 
   options.islands.migration_interval = 0;
   const State isolated = outcome_of(rastrigin(), options, nullptr).state;
@@ -238,7 +238,7 @@ TEST_CASE("any number of ranks gives the bits and the state of one process") {
 TEST_CASE("migrants that are crossed give the bits and the state of one process") {
   Options options = islands_of(every_algorithm());
   options.islands.migration = Migration::cross;
-  require_same_on_all_crews(rastrigin(), options, true);
+  require_same_on_all_groups(rastrigin(), options, true);
 }
 
 TEST_CASE("auto and polish give the bits, the history and the state of one process") {
@@ -248,14 +248,14 @@ TEST_CASE("auto and polish give the bits, the history and the state of one proce
                              Options{.algorithm = "pso", .population = 20, .polish = true});
   options.stop.evaluations = 301;
   options.record = {{5, 50}, {40}};
-  REQUIRE(require_same_on_all_crews(problem, options, true).reason == StopReason::evaluations);
+  REQUIRE(require_same_on_all_groups(problem, options, true).reason == StopReason::evaluations);
 }
 
 TEST_CASE("ranks share the points of auto, and its state goes on without them") {
   int calls = 0;
   const auto ridge = [&calls](std::span<const double> x) { return ++calls, std::abs(x[0] - 1) + x[1] * x[1]; };
   const Problem problem = make_problem(ridge, Bounds::cube(2, -4, 4));
-  Options options{.parameters = {{"batch", "4"}}, .stop = {.evaluations = 200}, .ranks = crew()};
+  Options options{.parameters = {{"batch", "4"}}, .stop = {.evaluations = 200}, .ranks = group()};
   Run first(problem, options);
   first.step(10);
   REQUIRE(calls * world_size == first.progress().evaluations);
@@ -267,21 +267,21 @@ TEST_CASE("ranks share the points of auto, and its state goes on without them") 
 TEST_CASE("ranks may outnumber the islands") {
   Options options = islands_of(every_algorithm(), GENERATE(1, 2, 3));
   options.record = {{5, 50}, {40}};
-  require_same_on_all_crews(rastrigin(), options, true);
+  require_same_on_all_groups(rastrigin(), options, true);
 }
 
 TEST_CASE("stop rules, records and history agree with one process") {
   Options options = islands_of(every_algorithm(), 5);
   options.record = {{1, 47, 48, 333, 100'000}, {60, 30, -1}};
-  const Outcome plain = require_same_on_all_crews(rastrigin(), options, true);
+  const Outcome plain = require_same_on_all_groups(rastrigin(), options, true);
   REQUIRE(plain.history.size() == 4 * 13);
 
   options.stop = {.iterations = 12, .target = std::bit_cast<double>(plain.result[0])};
-  REQUIRE(require_same_on_all_crews(rastrigin(), options, true).reason == StopReason::target);
+  REQUIRE(require_same_on_all_groups(rastrigin(), options, true).reason == StopReason::target);
   options.stop = {.stall = 3};
-  REQUIRE(require_same_on_all_crews(rastrigin(), options, true).reason == StopReason::stall);
+  REQUIRE(require_same_on_all_groups(rastrigin(), options, true).reason == StopReason::stall);
   options.stop = {.evaluations = 503};
-  REQUIRE(require_same_on_all_crews(rastrigin(), options, true).reason == StopReason::evaluations);
+  REQUIRE(require_same_on_all_groups(rastrigin(), options, true).reason == StopReason::evaluations);
 }
 
 TEST_CASE("batches, constraints, integers, guesses and other generators agree with one process") {
@@ -296,7 +296,7 @@ TEST_CASE("batches, constraints, integers, guesses and other generators agree wi
   Options options = islands_of(every_algorithm(), 3);
   options.guesses = {{0, 0, 0}, {1, -1, 1}, {2, -2, 2}, {3, -3, 3}};
   if (options.algorithm == "woa") options.rng = "mt19937";
-  require_same_on_all_crews(problem, options);
+  require_same_on_all_groups(problem, options);
 }
 
 TEST_CASE("each rank may use another back end") {
@@ -309,7 +309,7 @@ TEST_CASE("each rank may use another back end") {
   for (std::size_t first = 0; first < places.size(); first += world_size) {
     options.place = places[(first + own_rank()) % places.size()];
     CAPTURE(options.algorithm, options.place.backend);
-    require_same(outcome_of(rastrigin(), options, crew(), true), alone);
+    require_same(outcome_of(rastrigin(), options, group(), true), alone);
   }
 }
 
@@ -319,13 +319,13 @@ TEST_CASE("a saved state goes on with another number of ranks") {
   options.record = {{10, 200, 600}, {30}};
   const Outcome unbroken = outcome_of(rastrigin(), options, nullptr);
 
-  options.ranks = crew();
+  options.ranks = group();
   Run first(rastrigin(), options);
   first.step(4);
   const State saved = first.state();
   for (int ranks = 0; ranks < world_size; ++ranks) {
     CAPTURE(options.algorithm, ranks);
-    options.ranks = crew(ranks);
+    options.ranks = group(ranks);
     if (ranks > 0 && !options.ranks) continue;
     Run second(rastrigin(), options, saved);
     require_same(finish(second), unbroken);
@@ -342,7 +342,7 @@ TEST_CASE("migrants travel only between neighbours") {
   const Traffic traffic = GENERATE(Traffic{Topology::ring, 1, 0}, Traffic{Topology::ring2, 2, 0},
                                    Traffic{Topology::cube, 2, 2}, Traffic{Topology::grid, 4, 4});
   constexpr int dim = 200;
-  const auto watched = std::make_shared<Watched>(crew());
+  const auto watched = std::make_shared<Watched>(group());
   Options options = islands_of("pso", 16, traffic.topology);
   options.ranks = watched;
   Run run(builtin_problem("sphere", {.dim = dim}), options);
@@ -357,7 +357,7 @@ TEST_CASE("migrants travel only between neighbours") {
 
 TEST_CASE("one rank can stop the run for all") {
   Options options = islands_of("pso");
-  options.ranks = crew();
+  options.ranks = group();
   options.stop.iterations = max_iterations;
   const bool stops = own_rank() == 2;
   SECTION("by its callback") {
@@ -393,7 +393,7 @@ TEST_CASE("a stop between two evaluations on one rank loses none, on any") {
   const Outcome unbroken = outcome_of(problem, options, nullptr);
   const int needed = std::exchange(calls, 0);
 
-  options.ranks = crew();
+  options.ranks = group();
   Run run(problem, options);
   stop = [&] { throws ? throw std::domain_error("the mesh is tangled") : run.interrupt(); };
   if (throws) {
@@ -407,7 +407,7 @@ TEST_CASE("a stop between two evaluations on one rank loses none, on any") {
   REQUIRE(stopped.best_value == std::pow(stopped.best_position[0], 2) + std::pow(stopped.best_position[1], 2));
 
   const State saved = run.state();
-  options.ranks = crew(3);
+  options.ranks = group(3);
   if (options.ranks) {
     Run resumed(problem, options, saved);
     require_same(finish(resumed), unbroken);
@@ -423,16 +423,16 @@ TEST_CASE("ranks give a run more budget, and the population, as one process does
   first.finish();
   options.stop.evaluations = 700;
   Run alone(rastrigin(), options, first.state());
-  options.ranks = crew();
+  options.ranks = group();
   Run shared(rastrigin(), options, first.state());
   require_same(finish(shared), finish(alone));
   REQUIRE(shared.population().positions == alone.population().positions);
 }
 
 TEST_CASE("ranks on one machine are numbered for its GPUs") {
-  REQUIRE(crew()->local_rank() == own_rank());
+  REQUIRE(group()->local_rank() == own_rank());
   Options options = islands_of("pso");
-  options.ranks = crew();
+  options.ranks = group();
   options.stop.iterations = 1;
   REQUIRE(minimize(rastrigin(), options).gpu_ordinals.empty());
 
@@ -451,7 +451,7 @@ TEST_CASE("ranks on one machine are numbered for its GPUs") {
 TEST_CASE("a failure on one rank is thrown on all, with its message") {
   const bool fails = own_rank() == 2;
   Options options = islands_of(every_algorithm());
-  options.ranks = crew();
+  options.ranks = group();
   int calls = 0;
   const auto fragile = [&](std::span<const double> x) {
     if (fails && ++calls > 50) throw std::domain_error("the mesh is tangled");
@@ -489,7 +489,7 @@ TEST_CASE("a failure on one rank is thrown on all, with its message") {
 
 TEST_CASE("ranks that were given different runs are refused") {
   Options options = islands_of("pso");
-  options.ranks = crew();
+  options.ranks = group();
   using Change = std::pair<std::string, std::function<void(Options&)>>;
   const Change change = GENERATE(Change{"seed", [](Options& own) { own.seed = 5; }},
                                  Change{"algorithm", [](Options& own) { own.algorithm = "woa"; }},

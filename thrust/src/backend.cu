@@ -54,7 +54,7 @@ class ThrustGpu final : public ThrustQueue {
   void execute(const Program& program) override {
     const CurrentDevice current(device());
     try {
-      (program.single_precision ? play<float> : play<double>)(program, *this);
+      (program.single_precision ? dispatch<float> : dispatch<double>)(program, *this);
     } catch (const thrust::system_error& failure) {
       cudaGetLastError();
       throw Error(std::string("CUDA failed in Thrust: ") + failure.what());

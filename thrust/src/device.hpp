@@ -23,7 +23,7 @@ class ThrustDevice {
 };
 
 // On the OpenMP system.
-void play_thrust_own_form(const Program& program, ThrustDevice& device);
+void dispatch_thrust_own_form(const Program& program, ThrustDevice& device);
 
 // Whether candidates have room there. One fold and a thread a row may be the network's, over its examples.
 inline bool has_partials(const TeamPlan& plan, int folds) {

@@ -44,7 +44,7 @@ class PassExecutor {
                      VisitMember<std::remove_cvref_t<decltype(view)>, Rule>{view, argument, extent});
   }
 
-  // A rule reads its books before it changes them, so the coordinates go first, unless it says that it need not.
+  // A rule reads its records before it changes them, so the coordinates go first, unless it says that it need not.
   template <class Search, class Rule>
   void for_rows(const Search& search, const Rule& rule, Extent extent) const {
     const int lanes = lanes_for(extent);
@@ -56,12 +56,12 @@ class PassExecutor {
   template <class Search, class Phase>
   void evaluate(const Search& search, const Evaluating<Phase>& work, Extent extent) const {
     if constexpr (Phase::chained) {
-      if (work.part == Part::whole) {
+      if (work.subphase == Subphase::whole) {
         for_each(search, MeasureChain<Phase>{work.phase}, even_if_inactive(each_of(search.capacity)));
         const int* lengths = search.order.data();
         const int links = thrust::reduce(queue_.policy(), lengths, lengths + search.order.size(), 0, Longer{});
         for (int link = 0; link < links; ++link) {
-          launch_split_phase(*this, search, Evaluating<Phase>{work.phase, Part::whole, link}, extent);
+          launch_split_phase(*this, search, Evaluating<Phase>{work.phase, Subphase::whole, link}, extent);
         }
         return;
       }
@@ -88,7 +88,7 @@ class PassExecutor {
   template <class Search, class Phase>
   void visit_around(const Search& search, const AroundEvaluation<Phase>& rule, Extent extent) const {
     const int lanes = lanes_for(extent);
-    if (rule.work.part == Part::accept) {
+    if (rule.work.subphase == Subphase::accept) {
       Phase::accepts_rows ? for_rows(search, rule, extent) : passes(search, rule, extent, {Pass{}});
     } else if (Phase::proposal_reads_once && lanes > 1) {
       passes(search, rule, extent, {Pass{1, false, true}, Pass{lanes, true, false}});

@@ -1,8 +1,8 @@
-#include "play.cuh"
+#include "dispatch.cuh"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
 template void load_kernels<double>(const CudaDevice&, const GpuRefusal&);
-template void play<double>(const Program&, ThrustQueue&);
+template void dispatch<double>(const Program&, ThrustQueue&);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -140,11 +140,11 @@ class ThrustQueue : public CudaBackend, public ThrustDevice {
   bool ran_graph_ = false;
 };
 
-// The entry points of the kernels, which are compiled once for each precision (play.cuh). The first has the driver load
-// them, and compile them if the build has only PTX for this GPU.
+// The entry points of the kernels, which are compiled once for each precision (dispatch.cuh). The first has the driver
+// load them, and compile them if the build has only PTX for this GPU.
 template <class Real>
 void load_kernels(const CudaDevice& device, const GpuRefusal& refusal);
 template <class Real>
-void play(const Program& program, ThrustQueue& queue);
+void dispatch(const Program& program, ThrustQueue& queue);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -91,13 +91,13 @@ class Session {
         observer_(observer),
         problems_(study, options.data),
         planned_(plan_study(study, options, problems_)),
-        performer_(problems_, options.program),
+        job_runner_(problems_, options.program),
         writer_(folder),
         stored_(read_folder(folder)) {}
 
   bool run() {
     adopt_machine();
-    if (!identify_earlier_data(planned_, performer_, stored_study(), stored_.runs,
+    if (!identify_earlier_data(planned_, job_runner_, stored_study(), stored_.runs,
                                [&] { return !observer_.interrupted(); }))
       return false;
     mention_data();
@@ -280,10 +280,10 @@ class Session {
     try {
       Job first = job;
       first.run = 1;
-      if (kind == ExperimentKind::time && warmed_.insert(first.key()).second) performer_.warm_up(job);
+      if (kind == ExperimentKind::time && warmed_.insert(first.key()).second) job_runner_.warm_up(job);
       if (jobs.size() > 1) {
-        performer_.perform_seeds(jobs, extras, more, keep);
-      } else if (std::optional<RunRecord> record = performer_.perform(job, extras, more)) {
+        job_runner_.perform_seeds(jobs, extras, more, keep);
+      } else if (std::optional<RunRecord> record = job_runner_.perform(job, extras, more)) {
         keep(std::move(*record));
       }
     } catch (const Unavailable& reason) {
@@ -336,7 +336,7 @@ class Session {
   const Observer& observer_;
   ProblemMaker problems_;
   std::vector<PlannedExperiment> planned_;
-  Performer performer_;
+  JobRunner job_runner_;
   ResultsWriter writer_;
   Results stored_;
   std::set<std::string> warmed_;  // timed runs have one worker
@@ -370,7 +370,7 @@ std::string describe_experiment(const PlannedExperiment& planned) {
   std::string text = planned.record.name + " (" + to_string(planned.experiment->kind) +
                      "): " + counted(std::ssize(settings), "case") + ", " + counted(std::ssize(planned.jobs), "run") +
                      ", about " + abridged(evaluations) + " evaluations\n";
-  if (const std::string shared = describe(shared_part(settings)); !shared.empty()) text += "  all: " + shared + "\n";
+  if (const std::string shared = describe(shared_entries(settings)); !shared.empty()) text += "  all: " + shared + "\n";
   const std::vector<std::string> labels = distinguish(settings);
   for (std::size_t k = 0; k < settings.size(); ++k) {
     std::vector<std::string> places;

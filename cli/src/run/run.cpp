@@ -5,13 +5,13 @@
 #include <shoal/detail/text/text.hpp>
 #include <shoal/runs.hpp>
 
+#include "checkpointer.hpp"
 #include "commands.hpp"
 #include "exit_status.hpp"
 #include "flags/problem_flags.hpp"
 #include "flags/search_flags.hpp"
 #include "flags/simulator_flags.hpp"
 #include "interrupts.hpp"
-#include "keeper.hpp"
 #include "output/console.hpp"
 #include "run_report.hpp"
 
@@ -32,15 +32,15 @@ void warn_of_fixed_box(const Bounds& bounds) {
 }
 
 // A checkpoint holds one run, and a program's failures are counted run by run.
-bool go_together(const BuiltProblem& built, const Search& search, const Keeper& keeper) {
-  if (search.runs == 1 || keeper.keeps_checkpoint() || built.pool) return false;
+bool go_together(const BuiltProblem& built, const Search& search, const Checkpointer& checkpointer) {
+  if (search.runs == 1 || checkpointer.keeps_checkpoint() || built.pool) return false;
   const Options options = search.for_run(0);
   return can_run_side_by_side(built.problem, options) ||
-         (!keeper.keeps_history() && can_share_launches(built.problem, options));
+         (!checkpointer.keeps_history() && can_share_launches(built.problem, options));
 }
 
 // Returns whether every run has been shown.
-bool run_together(const Problem& problem, const Search& search, Keeper& keeper,
+bool run_together(const Problem& problem, const Search& search, Checkpointer& checkpointer,
                   const std::function<void(const Result&)>& show) {
   // A series holds all its results.
   constexpr int most_runs = 1 << 16;
@@ -55,14 +55,14 @@ bool run_together(const Problem& problem, const Search& search, Keeper& keeper,
     std::vector<std::uint64_t> seeds(count);
     std::iota(seeds.begin(), seeds.end(), options.seed);
     std::optional<RunSeries> series;
-    if (keeper.keeps_history()) {
+    if (checkpointer.keeps_history()) {
       // A run's rows come before its result.
-      options.history = [&](const Progress& row) { keeper.add_history(row, seeds[series->results().size()]); };
+      options.history = [&](const Progress& row) { checkpointer.add_history(row, seeds[series->results().size()]); };
     }
     const InterruptScope interruptible(series.emplace(problem, options, seeds));
     for (bool more = true; more;) {
       more = series->advance();
-      keeper.flush_history();
+      checkpointer.flush_history();
       for (; shown - first < std::ssize(series->results()); ++shown) show(series->results()[shown - first]);
       bar.show((first + series->fraction_done() * count) / search.runs,
                std::to_string(shown) + " of " + counted(search.runs, "run") + " done");
@@ -100,10 +100,10 @@ int run_command(Flags& flags) {
   add_examples(flags);
   flags.parse();
 
-  Keeper keeper(flags, keep, search);
+  Checkpointer checkpointer(flags, keep, search);
   check_simulator_flags(flags);
   check_search_flags(flags, search);
-  chosen.simulator.directory = keeper.command_directory();
+  chosen.simulator.directory = checkpointer.command_directory();
   search.options.guesses = chosen.guesses;
   const BuiltProblem built = build_problem(chosen);
   warn_of_fixed_box(built.problem.bounds);
@@ -121,20 +121,21 @@ int run_command(Flags& flags) {
   };
 
   catch_interrupts();
-  for (const RunReport& earlier : keeper.open(built)) printer.print(earlier);
-  if (go_together(built, search, keeper)) {
-    const bool complete = run_together(built.problem, search, keeper, [&](const Result& result) { show(result, {}); });
+  for (const RunReport& earlier : checkpointer.open(built)) printer.print(earlier);
+  if (go_together(built, search, checkpointer)) {
+    const bool complete =
+        run_together(built.problem, search, checkpointer, [&](const Result& result) { show(result, {}); });
     printer.print_summary(chosen.maximize);
-    return complete ? std::max(printer.status(), keeper.has_failed_to_write() ? exit_failed : exit_done)
+    return complete ? std::max(printer.status(), checkpointer.has_failed_to_write() ? exit_failed : exit_done)
                     : exit_interrupted;
   }
-  for (int index = keeper.first_run(); index < search.runs && printer.status() != exit_interrupted; ++index) {
-    const Keeper::Outcome outcome = keeper.carry_out(built.problem, index);
-    keeper.add_report(show(outcome.result, outcome.failures), index);
+  for (int index = checkpointer.first_run(); index < search.runs && printer.status() != exit_interrupted; ++index) {
+    const Checkpointer::Outcome outcome = checkpointer.carry_out(built.problem, index);
+    checkpointer.add_report(show(outcome.result, outcome.failures), index);
     if (outcome.error) std::rethrow_exception(outcome.error);
   }
   printer.print_summary(chosen.maximize);
-  return std::max(printer.status(), keeper.has_failed_to_write() ? exit_failed : exit_done);
+  return std::max(printer.status(), checkpointer.has_failed_to_write() ? exit_failed : exit_done);
 }
 
 }  // namespace shoal::cli

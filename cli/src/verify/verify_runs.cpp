@@ -14,25 +14,25 @@
 namespace shoal::cli {
 namespace {
 
-using Parts = std::map<std::string, std::span<const std::byte>>;
+using Fields = std::map<std::string, std::span<const std::byte>>;
 
 // Everything that must not depend on where a run took place.
-Parts parts_of(const Outcome& outcome) {
+Fields fields_of(const Outcome& outcome) {
   const auto bytes = [](const auto& value) { return std::as_bytes(std::span(&value, 1)); };
   const Result& result = outcome.result;
-  Parts parts{
+  Fields fields{
       {"best_value", bytes(result.best_value)},   {"best_position", std::as_bytes(std::span(result.best_position))},
       {"violation", bytes(result.violation)},     {"feasible", bytes(result.feasible)},
       {"evaluations", bytes(result.evaluations)}, {"iterations", bytes(result.iterations)},
       {"stop_reason", bytes(result.stop_reason)}};
-  parts["found_by"] = std::as_bytes(std::span(result.found_by));
-  for (const auto& [name, array] : outcome.state.arrays) parts["state " + name] = array;
-  return parts;
+  fields["found_by"] = std::as_bytes(std::span(result.found_by));
+  for (const auto& [name, array] : outcome.state.arrays) fields["state " + name] = array;
+  return fields;
 }
 
 // The digest follows the course of the search. What a state records beside that is only compared.
-bool is_in_digest(const std::string& part) {
-  return part != "found_by" && part != "state tallies" && !part.starts_with("state before_end/");
+bool is_in_digest(const std::string& field) {
+  return field != "found_by" && field != "state tallies" && !field.starts_with("state before_end/");
 }
 
 }  // namespace
@@ -44,8 +44,8 @@ Outcome run_to_outcome(const Problem& problem, const Options& options) {
 }
 
 std::vector<std::string> differences(const Outcome& a, const Outcome& b) {
-  const Parts first = parts_of(a);
-  const Parts second = parts_of(b);
+  const Fields first = fields_of(a);
+  const Fields second = fields_of(b);
   std::vector<std::string> names;
   for (const auto& [name, bytes] : first) {
     if (!second.contains(name) || !std::ranges::equal(bytes, second.at(name))) names.push_back(name);
@@ -68,7 +68,7 @@ Verdict compare_places(const std::vector<VerifyCase>& cases, const std::vector<C
     Options options = one.options;
     options.place = reference_place();
     const Outcome reference = runner(problem, options);
-    for (const auto& [name, bytes] : parts_of(reference)) {
+    for (const auto& [name, bytes] : fields_of(reference)) {
       if (is_in_digest(name)) verdict.digest = detail::crc32(bytes, verdict.digest);
     }
 

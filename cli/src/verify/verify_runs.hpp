@@ -21,7 +21,7 @@ struct Outcome {
 Outcome run_to_outcome(const Problem& problem, const Options& options);
 using Runner = std::function<Outcome(const Problem&, const Options&)>;
 
-// The names of the parts that differ.
+// The names of the fields that differ.
 std::vector<std::string> differences(const Outcome& a, const Outcome& b);
 
 struct Tally {

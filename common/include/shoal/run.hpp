@@ -42,7 +42,7 @@ class Run {
   Result finish();
 
   // Ends the run as StopReason::interrupted: after the calls of a host objective that are under way, or else after the
-  // current batch of iterations. Safe in a signal handler or from another thread. A state saved afterwards goes on as
+  // current burst of iterations. Safe in a signal handler or from another thread. A state saved afterwards goes on as
   // if nothing had happened.
   void interrupt() noexcept;
   // Whether the run has been interrupted or its time is up, so that no further evaluation should begin. For batch

@@ -1,4 +1,4 @@
-// A run's state between two iterations, in a form that no back end owns.
+// A run's state between two iterations, in a layout that no back end owns.
 #pragma once
 
 #include <cstddef>

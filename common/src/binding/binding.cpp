@@ -36,12 +36,12 @@ void bind_objective(Swarm<Real>& swarm, const Problem& problem, const Plan& plan
 }
 
 template <class Real>
-void bind_books(Swarm<Real>& swarm, const Plan& plan, Setup<Real>& setup) {
+void bind_logs(Swarm<Real>& swarm, const Plan& plan, Setup<Real>& setup) {
   swarm.rules = plan.rules;
   setup.state(swarm.tallies, "tallies", tallies_per_island);
-  if (plan.has_value_rules && !plan.judged_on_host) setup.add(swarm.verdict, "verdict", Role::books, plan.runs());
-  const std::int64_t entries = std::int64_t{plan.longest_batch} * plan.own.count;
-  if (plan.logs_iterations) setup.add(swarm.log, "log", Role::books, entries);
+  if (plan.has_value_rules && !plan.judged_on_host) setup.add(swarm.verdict, "verdict", Role::unsaved, plan.runs());
+  const std::int64_t entries = std::int64_t{plan.longest_burst} * plan.own.count;
+  if (plan.logs_iterations) setup.add(swarm.log, "log", Role::unsaved, entries);
   if (plan.logs_evaluations) {
     setup.add(swarm.seen, "seen", Role::zeroed, entries * plan.most_evaluations());
     setup.add(swarm.seen_from, "seen_from", Role::zeroed, plan.own.count);
@@ -51,8 +51,8 @@ void bind_books(Swarm<Real>& swarm, const Plan& plan, Setup<Real>& setup) {
 template <class Real>
 void bind_migration(Swarm<Real>& swarm, const Plan& plan, Setup<Real>& setup) {
   if (plan.migration_interval == 0) return;
-  setup.add(swarm.emigrants, "emigrants", Role::books, plan.islands * plan.runs());
-  setup.add(swarm.emigrant_fitness, "emigrant_fitness", Role::books, plan.islands * plan.runs());
+  setup.add(swarm.emigrants, "emigrants", Role::unsaved, plan.islands * plan.runs());
+  setup.add(swarm.emigrant_fitness, "emigrant_fitness", Role::unsaved, plan.islands * plan.runs());
   std::vector<int> neighbours;
   for (int k = 0; k < plan.own.count; ++k) {
     std::vector<int> senders = senders_to(plan.number_in_run(k), plan.islands, plan.topology);
@@ -118,7 +118,7 @@ void bind_swarm(Swarm<Real>& swarm, const Problem& problem, const Plan& plan, Ho
   swarm.guess_count = static_cast<int>(plan.guesses.size() / plan.dim);
 
   bind_objective(swarm, problem, plan, setup);
-  bind_books(swarm, plan, setup);
+  bind_logs(swarm, plan, setup);
   bind_migration(swarm, plan, setup);
 }
 

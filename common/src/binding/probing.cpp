@@ -13,11 +13,11 @@
 namespace shoal {
 namespace detail {
 
-struct Primitives::Parts {
-  Parts(const Problem& given, const Place& place, Precision precision, int count, int islands, std::uint64_t seed)
+struct Primitives::Bound {
+  Bound(const Problem& given, const Place& place, Precision precision, int count, int islands, std::uint64_t seed)
       : problem(unrounded(given)),
         plan(probe_plan(problem, precision, count, islands, seed)),
-        player(problem, plan, place, false, [&](HostCall host, Workspace& workspace) {
+        context(problem, plan, place, false, [&](HostCall host, Workspace& workspace) {
           const auto extend = [&](auto& probe, auto& setup) {
             setup.state(probe.points, "points", plan.capacity);
             setup.state(probe.values, "values", plan.capacity);
@@ -27,9 +27,9 @@ struct Primitives::Parts {
                                              : bind_probe<float>(problem, plan, host, workspace, extend);
         }) {}
 
-  void run(Primitive primitive, Part part = Part::whole) {
-    player.play(task_for(primitive, part));
-    player.backend().wait();
+  void run(Primitive primitive, Subphase subphase = Subphase::whole) {
+    context.execute(task_for(primitive, subphase));
+    context.backend().wait();
   }
 
   // The slot of each member; smaller islands leave their last unused.
@@ -43,7 +43,7 @@ struct Primitives::Parts {
 
   template <class T>
   std::vector<T> read(const char* name) const {
-    const std::vector<T> all = player.workspace().read<T>(name);
+    const std::vector<T> all = context.workspace().read<T>(name);
     std::vector<T> used;
     for (const int slot : slots()) used.push_back(all[slot]);
     return used;
@@ -61,60 +61,60 @@ struct Primitives::Parts {
 
   Problem problem;
   Plan plan;
-  Player player;
+  ExecutionContext context;
 };
 
 Primitives::Primitives(const Problem& problem, const Place& place, Precision precision, int count, int islands,
                        std::uint64_t seed)
-    : parts_(std::make_unique<Parts>(problem, place, precision, count, islands, seed)) {}
+    : bound_(std::make_unique<Bound>(problem, place, precision, count, islands, seed)) {}
 
 Primitives::~Primitives() = default;
 
-void Primitives::draw() { parts_->run(Primitive::draw); }
-void Primitives::argmin() { parts_->run(Primitive::argmin); }
-void Primitives::rank() { parts_->run(Primitive::rank); }
-void Primitives::scan() { parts_->run(Primitive::scan); }
+void Primitives::draw() { bound_->run(Primitive::draw); }
+void Primitives::argmin() { bound_->run(Primitive::argmin); }
+void Primitives::rank() { bound_->run(Primitive::rank); }
+void Primitives::scan() { bound_->run(Primitive::scan); }
 
 void Primitives::evaluate() {
-  Player& player = parts_->player;
-  if (player.evaluator() == Evaluator::caller) throw InvalidInput("this problem has no objective to evaluate");
-  if (player.evaluator() == Evaluator::kernels) {
-    parts_->run(Primitive::evaluate);
+  ExecutionContext& context = bound_->context;
+  if (context.evaluator() == Evaluator::caller) throw InvalidInput("this problem has no objective to evaluate");
+  if (context.evaluator() == Evaluator::kernels) {
+    bound_->run(Primitive::evaluate);
   } else {
-    parts_->run(Primitive::evaluate, Part::propose);
-    player.objective().journal() = Journal(parts_->plan.own);  // the probe counts nothing, so its numbers repeat
-    player.evaluate_waiting(false);
-    player.waiting().forget();
-    parts_->run(Primitive::evaluate, Part::accept);
+    bound_->run(Primitive::evaluate, Subphase::propose);
+    context.objective().journal() = Journal(bound_->plan.own);  // the probe counts nothing, so its numbers repeat
+    context.evaluate_waiting(false);
+    context.waiting().forget();
+    bound_->run(Primitive::evaluate, Subphase::accept);
   }
-  if (player.objective().failed()) std::rethrow_exception(player.objective().failure());
+  if (context.objective().failed()) std::rethrow_exception(context.objective().failure());
 }
 
 void Primitives::set_points(std::span<const double> coordinates) {
-  Workspace& workspace = parts_->player.workspace();
-  workspace.write_rows(workspace["points"], parts_->spread(coordinates, parts_->plan.dim));
+  Workspace& workspace = bound_->context.workspace();
+  workspace.write_rows(workspace["points"], bound_->spread(coordinates, bound_->plan.dim));
 }
 
 void Primitives::set_fitness(std::span<const Fitness> fitness) {
-  parts_->player.workspace().write("fitness", parts_->spread(fitness, 1));
+  bound_->context.workspace().write("fitness", bound_->spread(fitness, 1));
 }
 
 void Primitives::set_values(std::span<const std::int64_t> values) {
-  parts_->player.workspace().write("values", parts_->spread(values, 1));
+  bound_->context.workspace().write("values", bound_->spread(values, 1));
 }
 
 std::vector<double> Primitives::points() const {
-  const Workspace& workspace = parts_->player.workspace();
+  const Workspace& workspace = bound_->context.workspace();
   std::vector<double> coordinates;
-  workspace.read_rows(workspace["points"], parts_->slots(), coordinates);
+  workspace.read_rows(workspace["points"], bound_->slots(), coordinates);
   return coordinates;
 }
 
-std::vector<Fitness> Primitives::fitness() const { return parts_->read<Fitness>("fitness"); }
-std::vector<int> Primitives::winners() const { return parts_->player.workspace().read<int>("winners"); }
-std::vector<int> Primitives::order() const { return parts_->read<int>("order"); }
-std::vector<std::int64_t> Primitives::sums() const { return parts_->read<std::int64_t>("sums"); }
-Placement Primitives::placement() const { return parts_->player.backend().placement(); }
+std::vector<Fitness> Primitives::fitness() const { return bound_->read<Fitness>("fitness"); }
+std::vector<int> Primitives::winners() const { return bound_->context.workspace().read<int>("winners"); }
+std::vector<int> Primitives::order() const { return bound_->read<int>("order"); }
+std::vector<std::int64_t> Primitives::sums() const { return bound_->read<std::int64_t>("sums"); }
+Placement Primitives::placement() const { return bound_->context.backend().placement(); }
 
 std::vector<std::int64_t> histogram(std::span<const std::uint16_t> levels, int level_count, const Place& place) {
   constexpr std::int64_t most_counters = 1 << 22;
@@ -126,7 +126,7 @@ std::vector<std::int64_t> histogram(std::span<const std::uint16_t> levels, int l
   Problem problem;
   problem.bounds = Bounds::cube(1, 0, 0);
   const Plan plan = probe_plan(problem, Precision::f64, std::max(shares, level_count), 1, 0);
-  Player player(problem, plan, place, false, [&](HostCall host, Workspace& workspace) {
+  ExecutionContext context(problem, plan, place, false, [&](HostCall host, Workspace& workspace) {
     return bind_probe<double>(problem, plan, host, workspace, [&](Probe<double>& probe, Setup<double>& setup) {
       probe.level_count = level_count;
       probe.shares = shares;
@@ -136,9 +136,9 @@ std::vector<std::int64_t> histogram(std::span<const std::uint16_t> levels, int l
       setup.scratch(probe.counts, "counts", level_count);
     });
   });
-  player.workspace().write("levels", levels);
-  player.play(task_for(Primitive::histogram));
-  return player.workspace().read<std::int64_t>("counts");
+  context.workspace().write("levels", levels);
+  context.execute(task_for(Primitive::histogram));
+  return context.workspace().read<std::int64_t>("counts");
 }
 
 }  // namespace detail

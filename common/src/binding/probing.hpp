@@ -3,7 +3,7 @@
 
 #include <shoal/detail/algorithms/registry.hpp>
 
-#include "player.hpp"
+#include "execution_context.hpp"
 
 namespace shoal::detail {
 
@@ -30,8 +30,8 @@ BoundSearch bind_probe(const Problem& problem, const Plan& plan, HostCall host, 
   return {to_bytes(std::span(&probe, 1)), probe.points.cells.address()};
 }
 
-inline Task task_for(Primitive primitive, Part part = Part::whole) {
-  return {Job::iterate, static_cast<int>(primitive), static_cast<int>(primitive), 0, {part, 0, 0}};
+inline Task task_for(Primitive primitive, Subphase subphase = Subphase::whole) {
+  return {Job::iterate, static_cast<int>(primitive), static_cast<int>(primitive), 0, {subphase, 0, 0}};
 }
 
 // Points are evaluated as they are given.

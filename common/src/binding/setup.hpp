@@ -64,8 +64,8 @@ class Setup {
   // Room for another generator's words, if one was chosen. Returns the iterations that it holds.
   int word_table(Span<std::uint32_t>& table, std::int64_t words_per_iteration) {
     if (plan_.rng == "philox") return 0;
-    add(table, "word_table", Role::books, words_per_iteration * plan_.own.count * plan_.longest_batch);
-    return plan_.longest_batch;
+    add(table, "word_table", Role::unsaved, words_per_iteration * plan_.own.count * plan_.longest_burst);
+    return plan_.longest_burst;
   }
 
   template <class T>
@@ -79,7 +79,7 @@ class Setup {
 
   // Data from the host, converted to the view's type.
   template <class T, class Range>
-  void input(Span<T>& view, const char* name, const Range& values, Role role = Role::books) {
+  void input(Span<T>& view, const char* name, const Range& values, Role role = Role::unsaved) {
     add(view, name, role, static_cast<std::int64_t>(std::size(values)));
     workspace_.write(name, std::vector<T>(std::begin(values), std::end(values)));
   }
@@ -90,7 +90,7 @@ class Setup {
     input(view, name, values);
   }
   void input(Matrix<Real>& view, const char* name, const std::vector<double>& coordinates) {
-    add(view, name, Role::books, static_cast<std::int64_t>(coordinates.size()) / plan_.dim);
+    add(view, name, Role::unsaved, static_cast<std::int64_t>(coordinates.size()) / plan_.dim);
     workspace_.write_rows(workspace_[name], coordinates);
   }
 

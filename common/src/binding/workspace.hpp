@@ -15,12 +15,12 @@ enum class Role {
   scratch,  // undefined at first; saved only in the middle of an iteration
   zeroed,   // scratch that starts at zero
   cache,    // zeroed, never saved, and zeroed again when the state goes back
-  books     // zeroed, and never saved: inputs, logs and letters between islands
+  unsaved   // zeroed, and never saved: inputs, logs and letters between islands
 };
 
 struct Array {
   Address address{};
-  Role role = Role::books;
+  Role role = Role::unsaved;
   std::int64_t count = 0;         // of elements, or of a matrix's rows
   std::size_t element_bytes = 0;  // of an element, or of a matrix's cell
   bool is_matrix = false;

@@ -1,12 +1,12 @@
-// What stands behind a Run. Iterations go to the back end in batches, and the host looks at the islands only between
-// two batches; where they are cut never changes a result.
+// What stands behind a Run. Iterations go to the back end in bursts, and the host looks at the islands only between
+// two bursts; where they are cut never changes a result.
 #pragma once
 
-#include "batches.hpp"
+#include "bursts.hpp"
 #include "generators/word_table.hpp"
 #include "run/optimizer.hpp"
+#include "run/summary.hpp"
 #include "snapshot.hpp"
-#include "run/standing.hpp"
 
 namespace shoal::detail {
 
@@ -17,7 +17,7 @@ class Engine final : public Optimizer {
 
   bool step(std::int64_t iterations) override;
   bool advance() override;
-  void interrupt() noexcept override { player_->objective().interrupt(); }
+  void interrupt() noexcept override { context_->objective().interrupt(); }
   bool should_stop() const noexcept override;
   double seconds_left() const override;
 
@@ -37,7 +37,7 @@ class Engine final : public Optimizer {
   using Clock = std::chrono::steady_clock;
   class Call;
 
-  // Where an iteration that runs in parts stands.
+  // Where a split iteration stands.
   struct Cursor {
     std::int32_t open = 0;
     std::int32_t phase = 0;
@@ -46,22 +46,22 @@ class Engine final : public Optimizer {
   };
 
   // engine.cpp
-  int batch_length(std::int64_t wanted) const;
-  void run_batch(Call& call, std::int64_t wanted);
-  void begin_batch(int last);
-  void end_batch();
-  bool notify(const BatchLog& log, const std::vector<Island>& before);
+  int burst_length(std::int64_t wanted) const;
+  void run_burst(Call& call, std::int64_t wanted);
+  void begin_burst(int last);
+  void end_burst();
+  bool notify(const BurstLog& log, const std::vector<Island>& before);
   void fail_together(const std::exception_ptr& own);
   std::span<const Island> own_islands() const;
   void set_deadline();
 
-  // engine_parts.cpp
-  void play_part(Part part);
+  // engine_split.cpp
+  void run_subphase(Subphase subphase);
   bool in_chain() const;
   void propose();
   void accept(bool any_waited);
-  bool finish_parts();
-  bool stops_in_parts();
+  bool finish_split();
+  bool stops_in_split();
   void take_answers(Call& call, std::span<const double> values, std::span<const double> violations);
 
   // engine_rewind.cpp
@@ -91,16 +91,16 @@ class Engine final : public Optimizer {
   Problem problem_;
   Options options_;
   Saving saving_;
-  Crew crew_;
+  RankGroup rank_group_;
   std::optional<Plan> plan_;
-  std::optional<Player> player_;
+  std::optional<ExecutionContext> context_;
   std::optional<WordTable> word_table_;
   Trace trace_;
 
-  std::vector<Island> islands_;  // of all ranks, as of the last batch
+  std::vector<Island> islands_;  // of all ranks, as of the last burst
   Verdict verdict_{};
-  int iteration_ = -1;     // the last of the last batch
-  int played_until_ = -1;  // the last that the back end has been given
+  int iteration_ = -1;     // the last of the last burst
+  int issued_until_ = -1;  // the last that the back end has been given
   Cursor cursor_;
   Tallies tallies_before_chain_;  // the kernels tally a link at once, but count it only when its phase ends
   StopReason reason_ = StopReason::running;
@@ -112,11 +112,11 @@ class Engine final : public Optimizer {
   std::optional<Snapshot> before_budget_end_;  // the last that no island's budget has touched
   bool extension_due_ = false;                 // the islands learn of a larger budget between two iterations
 
-  std::int64_t pace_ = 1;       // iterations in a batch of the wanted duration
+  std::int64_t pace_ = 1;       // iterations in a burst of the wanted duration
   double earlier_seconds_ = 0;  // before the state was restored
   double own_seconds_ = 0;
   std::optional<Clock::time_point> busy_since_;
-  Clock::time_point batch_began_;
+  Clock::time_point burst_began_;
 };
 
 }  // namespace shoal::detail

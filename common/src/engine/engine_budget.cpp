@@ -70,7 +70,7 @@ void Engine::extend_budget() {
   extension_due_ = false;
   if (verdict_.finding != Finding::none) return;
   const bool shrinks = options_.algorithm == "lshade";
-  if (shrinks && iteration_ >= 0) recall_dropped_members(player_->workspace(), *plan_, own_islands());
+  if (shrinks && iteration_ >= 0) recall_dropped_members(context_->workspace(), *plan_, own_islands());
   for (int k = 0; k < plan_->islands; ++k) {
     Island& island = islands_[k];
     island.budget = plan_->first_record(k).budget;
@@ -78,7 +78,7 @@ void Engine::extend_budget() {
     if (island.active != 0) island.iterations = iteration_;
     if (shrinks) island.live = island.size;
   }
-  player_->workspace().write("islands", own_islands());
+  context_->workspace().write("islands", own_islands());
 }
 
 }  // namespace shoal::detail

@@ -32,7 +32,7 @@ class Engine::Call {
       engine_.failure_ = std::current_exception();
       engine_.reason_ = StopReason::failed;
       engine_.spoiled_ = true;
-      engine_.crew_.abandon(engine_.failure_);
+      engine_.rank_group_.abandon(engine_.failure_);
     }
   }
 

@@ -23,15 +23,15 @@ void offer_saved_best(const State& state, const Plan& plan, BestPoint& best) {
 }  // namespace
 
 Snapshot Engine::snapshot() const {
-  return {read_arrays(player_->workspace(), cursor_.open != 0), islands_, verdict_, trace_.saved()};
+  return {read_arrays(context_->workspace(), cursor_.open != 0), islands_, verdict_, trace_.saved()};
 }
 
 State Engine::state() const {
   if (spoiled_) throw Error("a run that has failed in this way has no state to save");
-  if (cursor_.open != 0 && crew_.size() > 1)
+  if (cursor_.open != 0 && rank_group_.size() > 1)
     throw InvalidInput("with several ranks, a state is saved between iterations only");
   Snapshot now = snapshot();
-  now.journal = player_->objective().journal().uncounted(islands_);
+  now.journal = context_->objective().journal().uncounted(islands_);
   return state_of(std::move(now));
 }
 
@@ -42,9 +42,9 @@ State Engine::state_of(Snapshot now) const {
   if (before_budget_end_ && (in_last_iteration || !watches_budget())) {
     Snapshot before = *before_budget_end_;
     if (in_last_iteration) before.journal = now.journal;
-    store_snapshot(std::move(before), crew_, "before_end/", state);
+    store_snapshot(std::move(before), rank_group_, "before_end/", state);
   }
-  store_snapshot(std::move(now), crew_, "", state);
+  store_snapshot(std::move(now), rank_group_, "", state);
   if (const std::vector<double> best = best_beyond(islands_); !best.empty())
     state.arrays["best_point"] = to_bytes(best);
 
@@ -65,8 +65,8 @@ State Engine::state_of(Snapshot now) const {
 
 void Engine::restore(const State& state) {
   const Plan& plan = *plan_;
-  Workspace& workspace = player_->workspace();
-  HostObjective& objective = player_->objective();
+  Workspace& workspace = context_->workspace();
+  HostObjective& objective = context_->objective();
   const Settings settings = settings_of(problem_, options_, plan);
   const bool extended = check_settings(state.settings, settings);
   const bool has_copy = state.arrays.contains("before_end/islands");
@@ -78,7 +78,7 @@ void Engine::restore(const State& state) {
     return;
   }
   const bool mid_iteration = !goes_back && state.arrays.contains("unfinished/cursor");
-  if (mid_iteration && crew_.size() > 1)
+  if (mid_iteration && rank_group_.size() > 1)
     throw InvalidInput("a state saved in mid-iteration goes on in one process only");
 
   Snapshot saved = stored_snapshot(state, goes_back ? "before_end/" : "", plan, workspace, mid_iteration);
@@ -88,7 +88,7 @@ void Engine::restore(const State& state) {
   if (plan.has_value_rules && !plan.judged_on_host) workspace.write("verdict", std::array{verdict_});
   trace_.restore(saved.trace);
   earlier_seconds_ = state.seconds;
-  iteration_ = played_until_ = iteration_of(islands_);
+  iteration_ = issued_until_ = iteration_of(islands_);
 
   // Another schedule proposes other points.
   if (extended && plan.has_schedule && iteration_ >= 0 && !mid_iteration) saved.journal.clear();
@@ -119,14 +119,14 @@ void Engine::restore(const State& state) {
 void Engine::restore_unfinished(const State& state) {
   cursor_ = from_bytes<Cursor>(saved_array(state, "unfinished/cursor", sizeof(Cursor)))[0];
   extension_due_ = state.arrays.contains("unfinished/extension_due");
-  tallies_before_chain_ = player_->workspace().read<Tallies::value_type>("tallies");
+  tallies_before_chain_ = context_->workspace().read<Tallies::value_type>("tallies");
   if (const std::string name = "unfinished/tallies_before"; state.arrays.contains(name)) {
     const std::size_t bytes = std::span(tallies_before_chain_).size_bytes();
     tallies_before_chain_ = from_bytes<Tallies::value_type>(saved_array(state, name, bytes));
   }
-  batch_began_ = Clock::now();
+  burst_began_ = Clock::now();
   word_table_->draw(iteration_ + 1, iteration_ + 1);
-  begin_log(*player_, own_islands());
+  begin_log(*context_, own_islands());
 }
 
 }  // namespace shoal::detail

@@ -33,11 +33,11 @@ void write_arrays(Workspace& workspace, const NamedArrays& arrays, bool mid_iter
   }
 }
 
-void store_snapshot(Snapshot snapshot, const Crew& crew, const std::string& prefix, State& state) {
-  for (auto& [name, bytes] : snapshot.arrays) state.arrays[prefix + name] = crew.gather(std::move(bytes));
+void store_snapshot(Snapshot snapshot, const RankGroup& rank_group, const std::string& prefix, State& state) {
+  for (auto& [name, bytes] : snapshot.arrays) state.arrays[prefix + name] = rank_group.gather(std::move(bytes));
   state.arrays[prefix + "verdict"] = to_bytes(std::array{snapshot.verdict});
   state.arrays[prefix + "trace"] = to_bytes(snapshot.trace);
-  const std::vector<JournalEntry> journal = crew.gather(std::move(snapshot.journal));
+  const std::vector<JournalEntry> journal = rank_group.gather(std::move(snapshot.journal));
   if (!journal.empty()) state.arrays[prefix + "journal"] = to_bytes(journal);
 }
 

@@ -4,7 +4,7 @@
 #include <shoal/state.hpp>
 
 #include "host_calls/journal.hpp"
-#include "crew.hpp"
+#include "rank_group.hpp"
 
 namespace shoal::detail {
 
@@ -27,7 +27,7 @@ inline bool is_from_first_release(const State& state) { return !state.arrays.con
 
 // A state's arrays hold all islands in order, so the number of ranks may change in between. The names of a second
 // snapshot have a prefix.
-void store_snapshot(Snapshot snapshot, const Crew& crew, const std::string& prefix, State& state);
+void store_snapshot(Snapshot snapshot, const RankGroup& rank_group, const std::string& prefix, State& state);
 // These throw InvalidInput for a damaged state. The journal comes with the entries of all ranks.
 Snapshot stored_snapshot(const State& state, const std::string& prefix, const Plan& plan, const Workspace& workspace,
                          bool mid_iteration);

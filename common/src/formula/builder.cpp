@@ -22,13 +22,13 @@ bool is_whole(double number, int limit) { return abs(number) <= limit && number 
 
 }  // namespace
 
-Node FormulaBuilder::add(const Part& part) {
-  parts_.push_back(part);
-  return static_cast<Node>(parts_.size() - 1);
+Node FormulaBuilder::add(const Expression& expression) {
+  expressions_.push_back(expression);
+  return static_cast<Node>(expressions_.size() - 1);
 }
 
 std::optional<double> FormulaBuilder::constant_value(Node node) const {
-  return part(node).opcode == Opcode::constant ? std::optional(part(node).line->offset) : std::nullopt;
+  return expression(node).opcode == Opcode::constant ? std::optional(expression(node).line->offset) : std::nullopt;
 }
 
 Node FormulaBuilder::constant(double value) { return add({.opcode = Opcode::constant, .line = Line{0, value}}); }
@@ -38,7 +38,7 @@ Node FormulaBuilder::index(int position) {
 }
 
 Node FormulaBuilder::coordinate(Node subscript, int position) {
-  const std::optional<Line> line = part(subscript).line;
+  const std::optional<Line> line = expression(subscript).line;
   if (!line) source_.refuse(position, "a subscript must be a number or linear in i, such as 3, i+1, 2*i or n-1-i");
   const auto [slope, offset] = *line;
   if (slope == 0 && !(is_whole(offset, dim_ - 1) && offset >= 0)) {
@@ -49,8 +49,8 @@ Node FormulaBuilder::coordinate(Node subscript, int position) {
     source_.refuse(position, "this subscript is " + number_text(slope) + "*i + " + number_text(offset) +
                                  ": both numbers must be whole and at most " + std::to_string(largest_in_subscript));
   }
-  Part result{Opcode::coordinate, static_cast<int>(slope), static_cast<int>(offset)};
-  result.index_position = part(subscript).index_position;
+  Expression result{Opcode::coordinate, static_cast<int>(slope), static_cast<int>(offset)};
+  result.index_position = expression(subscript).index_position;
   if (slope != 0) {
     const double at_first = -offset / slope;
     const double at_last = (dim_ - 1 - offset) / slope;
@@ -62,7 +62,7 @@ Node FormulaBuilder::coordinate(Node subscript, int position) {
 
 Node FormulaBuilder::unary(Opcode opcode, Node operand, int exponent) {
   if (const auto value = constant_value(operand)) return constant(apply_unary(opcode, *value, exponent));
-  Part result = part(operand);
+  Expression result = expression(operand);
   result.opcode = opcode;
   result.a = exponent;
   result.operands[0] = operand;
@@ -99,8 +99,8 @@ Node FormulaBuilder::binary(Opcode opcode, Node left, Node right) {
   if (constant_value(left) && constant_value(right)) {
     return constant(apply_binary(opcode, *constant_value(left), *constant_value(right)));
   }
-  const Part& l = part(left);
-  const Part& r = part(right);
+  const Expression& l = expression(left);
+  const Expression& r = expression(right);
   // Sethi and Ullman's order: the deeper operand first.
   const bool swapped = r.stack_needed > l.stack_needed;
   return add({.opcode = opcode,
@@ -120,14 +120,14 @@ Node FormulaBuilder::reduce(Reduction reduction, Node term, int position) {
   }
   // Adding 0 turns -0 into 0, which keeps a maximum the same in any order.
   if (reduction == Reduction::maximum) term = binary(Opcode::add, term, constant(0));
-  const int first = part(term).first;
-  const int last = part(term).last == unbounded ? dim_ - 1 : part(term).last;
+  const int first = expression(term).first;
+  const int last = expression(term).last == unbounded ? dim_ - 1 : expression(term).last;
   emit_stage(reduction, first, std::max(0, last - first + 1), term);
   return add({Opcode::stage, reductions_++});
 }
 
 void FormulaBuilder::finish(Node root) {
-  if (const auto position = part(root).index_position) {
+  if (const auto position = expression(root).index_position) {
     source_.refuse(*position, "i has a value only inside sum(...) or prod(...)");
   }
   emit_stage(Reduction::single, 0, 1, root);
@@ -139,7 +139,7 @@ void FormulaBuilder::emit_stage(Reduction reduction, int first, int count, Node 
   for (std::vector<Node> waiting{root}; !waiting.empty();) {
     last_to_first.push_back(waiting.back());
     waiting.pop_back();
-    for (const std::optional<Node>& operand : part(last_to_first.back()).operands) {
+    for (const std::optional<Node>& operand : expression(last_to_first.back()).operands) {
       if (operand) waiting.push_back(*operand);
     }
   }
@@ -147,12 +147,12 @@ void FormulaBuilder::emit_stage(Reduction reduction, int first, int count, Node 
   const int length = instruction_size * static_cast<int>(last_to_first.size());
   integers.insert(integers.end(), {static_cast<int>(reduction), first, count, length});
   for (auto node = last_to_first.rbegin(); node != last_to_first.rend(); ++node) {
-    int a = part(*node).a;
+    int a = expression(*node).a;
     if (const auto value = constant_value(*node)) {
       a = static_cast<int>(code_.constants.size());
       code_.constants.push_back(*value);
     }
-    integers.insert(integers.end(), {static_cast<int>(part(*node).opcode), a, part(*node).b});
+    integers.insert(integers.end(), {static_cast<int>(expression(*node).opcode), a, expression(*node).b});
   }
 }
 

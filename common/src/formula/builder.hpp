@@ -1,4 +1,5 @@
-// Turns a formula's parts, from the leaves up, into a program (formula_code.hpp), folding constants on the way.
+// Turns a formula's subexpressions, from the leaves up, into a program (formula_code.hpp), folding constants on the
+// way.
 #pragma once
 
 #include <cstdint>
@@ -32,7 +33,7 @@ class FormulaBuilder {
   Node unary(Opcode opcode, Node operand, int exponent = 0);
   Node binary(Opcode opcode, Node left, Node right);
   Node reduce(Reduction reduction, Node term, int position);
-  bool uses_index(Node node) const { return part(node).index_position.has_value(); }
+  bool uses_index(Node node) const { return expression(node).index_position.has_value(); }
   void finish(Node root);
 
  private:
@@ -43,7 +44,7 @@ class FormulaBuilder {
     double offset = 0;
   };
 
-  struct Part {
+  struct Expression {
     Opcode opcode;
     int a = 0;
     int b = 0;
@@ -55,9 +56,9 @@ class FormulaBuilder {
     int last = unbounded;
   };
 
-  const Part& part(Node node) const { return parts_[static_cast<int>(node)]; }
+  const Expression& expression(Node node) const { return expressions_[static_cast<int>(node)]; }
   std::optional<double> constant_value(Node node) const;
-  Node add(const Part& part);
+  Node add(const Expression& expression);
   std::optional<Node> simpler_power(Node base, Node exponent);
   static std::optional<Line> combined_line(Opcode opcode, Line left, Line right);
   void emit_stage(Reduction reduction, int first, int count, Node root);
@@ -65,7 +66,7 @@ class FormulaBuilder {
   const Scanner& source_;
   int dim_;
   FormulaCode code_;
-  std::vector<Part> parts_;
+  std::vector<Expression> expressions_;
   int reductions_ = 0;
 };
 

@@ -19,29 +19,29 @@ namespace {
 
 using Node = FormulaBuilder::Node;
 
-enum class Form { unary, binary, arctangent, reduction, extreme };
+enum class Signature { unary, binary, arctangent, reduction, extreme };
 
 struct Function {
   std::string_view name;
-  Form form;
+  Signature signature;
   Opcode opcode;
 };
 
 constexpr Function functions[] = {
-    {"sum", Form::reduction, Opcode::add},     {"prod", Form::reduction, Opcode::multiply},
-    {"min", Form::extreme, Opcode::min},       {"max", Form::extreme, Opcode::max},
-    {"abs", Form::unary, Opcode::abs},         {"sign", Form::unary, Opcode::sign},
-    {"floor", Form::unary, Opcode::floor},     {"ceil", Form::unary, Opcode::ceil},
-    {"round", Form::unary, Opcode::round},     {"mod", Form::binary, Opcode::mod},
-    {"sqrt", Form::unary, Opcode::sqrt},       {"pow", Form::binary, Opcode::pow},
-    {"exp", Form::unary, Opcode::exp},         {"log", Form::unary, Opcode::log},
-    {"ln", Form::unary, Opcode::log},          {"log2", Form::unary, Opcode::log2},
-    {"log10", Form::unary, Opcode::log10},     {"sin", Form::unary, Opcode::sin},
-    {"cos", Form::unary, Opcode::cos},         {"tan", Form::unary, Opcode::tan},
-    {"asin", Form::unary, Opcode::asin},       {"acos", Form::unary, Opcode::acos},
-    {"atan", Form::arctangent, Opcode::atan2}, {"atan2", Form::binary, Opcode::atan2},
-    {"sinh", Form::unary, Opcode::sinh},       {"cosh", Form::unary, Opcode::cosh},
-    {"tanh", Form::unary, Opcode::tanh},
+    {"sum", Signature::reduction, Opcode::add},     {"prod", Signature::reduction, Opcode::multiply},
+    {"min", Signature::extreme, Opcode::min},       {"max", Signature::extreme, Opcode::max},
+    {"abs", Signature::unary, Opcode::abs},         {"sign", Signature::unary, Opcode::sign},
+    {"floor", Signature::unary, Opcode::floor},     {"ceil", Signature::unary, Opcode::ceil},
+    {"round", Signature::unary, Opcode::round},     {"mod", Signature::binary, Opcode::mod},
+    {"sqrt", Signature::unary, Opcode::sqrt},       {"pow", Signature::binary, Opcode::pow},
+    {"exp", Signature::unary, Opcode::exp},         {"log", Signature::unary, Opcode::log},
+    {"ln", Signature::unary, Opcode::log},          {"log2", Signature::unary, Opcode::log2},
+    {"log10", Signature::unary, Opcode::log10},     {"sin", Signature::unary, Opcode::sin},
+    {"cos", Signature::unary, Opcode::cos},         {"tan", Signature::unary, Opcode::tan},
+    {"asin", Signature::unary, Opcode::asin},       {"acos", Signature::unary, Opcode::acos},
+    {"atan", Signature::arctangent, Opcode::atan2}, {"atan2", Signature::binary, Opcode::atan2},
+    {"sinh", Signature::unary, Opcode::sinh},       {"cosh", Signature::unary, Opcode::cosh},
+    {"tanh", Signature::unary, Opcode::tanh},
 };
 
 class Parser {
@@ -151,18 +151,18 @@ class Parser {
   }
 
   Node call(const Function& function, const std::vector<Node>& given, int position) {
-    if (function.form == Form::extreme) return extreme(function, given, position);
-    if (given.size() != (function.form == Form::binary ? 2 : 1)) {
+    if (function.signature == Signature::extreme) return extreme(function, given, position);
+    if (given.size() != (function.signature == Signature::binary ? 2 : 1)) {
       text_.refuse(position, std::string(function.name) + " takes " +
-                                 (function.form == Form::binary ? "2 arguments" : "1 argument") + ", not " +
+                                 (function.signature == Signature::binary ? "2 arguments" : "1 argument") + ", not " +
                                  std::to_string(given.size()));
     }
-    switch (function.form) {
-      case Form::unary:
+    switch (function.signature) {
+      case Signature::unary:
         return build_.unary(function.opcode, given[0]);
-      case Form::binary:
+      case Signature::binary:
         return build_.binary(function.opcode, given[0], given[1]);
-      case Form::arctangent:
+      case Signature::arctangent:
         return build_.binary(function.opcode, given[0], build_.constant(1));
       default:
         return build_.reduce(function.opcode == Opcode::add ? Reduction::sum : Reduction::product, given[0], position);

@@ -147,7 +147,7 @@ void HostObjective::answer(EvaluationId id, std::span<const double> x, Fitness& 
   if (save_) save_if_due(began);
 }
 
-// A term belongs to no numbered evaluation, so nothing of its batch can be played again.
+// A term belongs to no numbered evaluation, so nothing of its burst can be replayed.
 double HostObjective::term(void* context, const double* row, int j) noexcept {
   HostObjective& self = *static_cast<HostObjective*>(context);
   double value = not_a_number;

@@ -29,7 +29,7 @@ class HostObjective {
   // Empty if there is nothing for the kernels to call.
   HostCall in_place();
 
-  // The steps of an evaluation in parts. Those that return false have halted the calls.
+  // The steps of a split evaluation. Those that return false have halted the calls.
   bool spares_points() const { return keeps_functions_ || breaks_kept_formula_; }
   // `each`, unless null, receives the values of Problem::constraints, as ConstraintValues has them.
   bool screen(std::span<const double> x, Fitness& outcome, double* each = nullptr) noexcept;  // finishes a spared point
@@ -55,7 +55,7 @@ class HostObjective {
   void note_answer();
   bool stop_is_due() const noexcept;
 
-  // The first iteration with a point that was not evaluated. Earlier ones can be played again from the journal.
+  // The first iteration with a point that was not evaluated. Earlier ones can be replayed from the journal.
   int halted_at() const { return halted_at_.load(std::memory_order_relaxed); }
   bool halted() const { return halted_at() != never; }
   void halt(int iteration) noexcept;

@@ -1,9 +1,9 @@
-// The candidates of a phase that runs in parts, between its Part::propose and its Part::accept. They may be answered a
+// The candidates of a split phase, between its Subphase::propose and its Subphase::accept. They may be answered a
 // few at a time; the last answer hands all outcomes back to the kernels.
 #pragma once
 
-#include "host_objective.hpp"
 #include "binding/workspace.hpp"
+#include "host_objective.hpp"
 
 namespace shoal::detail {
 

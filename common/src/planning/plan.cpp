@@ -151,7 +151,7 @@ void plan_logs(Plan& plan, const Options& options) {
   if (plan.logs_iterations) longest = std::min<std::int64_t>(4096, log_entries / plan.islands);
   if (plan.logs_evaluations) longest = std::min(longest, log_entries / plan.islands / plan.most_evaluations());
   if (plan.rng != "philox") longest = std::min(longest, table_coordinates / plan.population / (plan.dim + 4));
-  plan.longest_batch = static_cast<int>(std::max<std::int64_t>(longest, 1));
+  plan.longest_burst = static_cast<int>(std::max<std::int64_t>(longest, 1));
 }
 
 TermShape revisable_terms(const Problem& problem, const Plan& plan) {
@@ -226,10 +226,10 @@ Plan shared_plan(Plan plan, std::span<const std::uint64_t> seeds) {
   plan.shared_seeds.assign(seeds.begin(), seeds.end());
   plan.own = {0, plan.islands * plan.runs()};
   if (plan.logs_iterations || plan.rng != "philox") {
-    // Shorter batches would cost launches, so the logs and the table grow with the runs, up to a point.
+    // Shorter bursts would cost launches, so the logs and the table grow with the runs, up to a point.
     constexpr int most_growth = 128;
-    const int fitting = std::max(1, plan.longest_batch * most_growth / std::max(plan.runs(), most_growth));
-    plan.longest_batch = std::min({fitting, plan.iteration_limit + 1, 1024});
+    const int fitting = std::max(1, plan.longest_burst * most_growth / std::max(plan.runs(), most_growth));
+    plan.longest_burst = std::min({fitting, plan.iteration_limit + 1, 1024});
   }
   return plan;
 }

@@ -58,7 +58,7 @@ struct Plan {
   StopReason target_reason = StopReason::target;
 
   TermShape revisable_terms{};
-  bool only_vectors_revise = false;  // a formula, which the plain form of ABC evaluates in full
+  bool only_vectors_revise = false;  // a formula, which ABC's scalar code evaluates in full
   bool tiles_revise = false;         // the tile kernels are quicker to evaluate a short row in full
 
   bool exceptions_as_failures = false;
@@ -66,7 +66,7 @@ struct Plan {
   bool has_callback = false;
   bool logs_iterations = false;
   bool logs_evaluations = false;
-  int longest_batch = 1;  // iterations, as far as the logs and a table of draws have room
+  int longest_burst = 1;  // iterations, as far as the logs and a table of draws have room
 
   int runs() const { return shared_seeds.empty() ? 1 : static_cast<int>(shared_seeds.size()); }
   // Of the k-th island in this process.

@@ -1,4 +1,4 @@
-// What stands behind a Run: the Engine, which plays one algorithm's generations on a back end, or a SteeredSearch,
+// What stands behind a Run: the Engine, which runs one algorithm's generations on a back end, or a SteeredSearch,
 // which chooses its points on the host.
 #pragma once
 

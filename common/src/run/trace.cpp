@@ -18,9 +18,9 @@ Progress progress_of(std::int64_t iteration, std::int64_t evaluations, const Fit
   return {iteration, evaluations, user_value(best, sign), best.violation};
 }
 
-BatchLog fetch_log(const Plan& plan, const Workspace& workspace, const Crew& crew, int first_iteration,
+BurstLog fetch_log(const Plan& plan, const Workspace& workspace, const RankGroup& rank_group, int first_iteration,
                    int last_iteration, const std::vector<Island>& before, const std::vector<Island>& after) {
-  BatchLog log{first_iteration, last_iteration - first_iteration + 1, {}, {}};
+  BurstLog log{first_iteration, last_iteration - first_iteration + 1, {}, {}};
   const std::int64_t islands = plan.own.count;
   const std::vector<LogEntry> entries = workspace.read<LogEntry>("log", log.iterations * islands);
   for (int k = 0; k < islands; ++k) {
@@ -30,7 +30,7 @@ BatchLog fetch_log(const Plan& plan, const Workspace& workspace, const Crew& cre
                                                  : LogEntry{last.best, last.evaluations});
     }
   }
-  log.entries = crew.gather(std::move(log.entries));
+  log.entries = rank_group.gather(std::move(log.entries));
   if (!plan.logs_evaluations) return log;
 
   const auto spent = [&](int k) {
@@ -42,7 +42,7 @@ BatchLog fetch_log(const Plan& plan, const Workspace& workspace, const Crew& cre
   for (int k = 0; k < islands; ++k) {
     for (std::int64_t place = 0; place < spent(k); ++place) log.evaluations.push_back(seen[place * islands + k]);
   }
-  log.evaluations = crew.gather(std::move(log.evaluations));
+  log.evaluations = rank_group.gather(std::move(log.evaluations));
   return log;
 }
 
@@ -61,10 +61,10 @@ void Trace::add(const Fitness& evaluation) {
   while (best_at_.size() < counts.size() && counts[best_at_.size()] == count_) best_at_.push_back(best_);
 }
 
-void Trace::add(const BatchLog& log, const std::vector<Island>& before,
+void Trace::add(const BurstLog& log, const std::vector<Island>& before,
                 const std::function<void(const Progress&)>& history) {
   if (log.iterations <= 0) return;
-  // Where each island's evaluations begin, less the count it had before the batch.
+  // Where each island's evaluations begin, less the count it had before the burst.
   std::vector<std::int64_t> origin(before.size());
   std::int64_t start = 0;
   for (std::size_t k = 0; k < before.size(); ++k) {

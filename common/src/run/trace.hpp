@@ -3,7 +3,7 @@
 
 #include <shoal/result.hpp>
 
-#include "engine/crew.hpp"
+#include "engine/rank_group.hpp"
 
 namespace shoal::detail {
 
@@ -15,16 +15,16 @@ double user_value(const Fitness& fitness, double sign);
 
 Progress progress_of(std::int64_t iteration, std::int64_t evaluations, const Fitness& best, double sign);
 
-// A batch's entries for every island of the run.
-struct BatchLog {
+// A burst's entries for every island of the run.
+struct BurstLog {
   int first_iteration = 0;
   int iterations = 0;
   std::vector<LogEntry> entries;     // `iterations` for each island
   std::vector<Fitness> evaluations;  // each island's, one island after another
 };
 
-// `before` and `after` are the records of all islands around the batch.
-BatchLog fetch_log(const Plan& plan, const Workspace& workspace, const Crew& crew, int first_iteration,
+// `before` and `after` are the records of all islands around the burst.
+BurstLog fetch_log(const Plan& plan, const Workspace& workspace, const RankGroup& rank_group, int first_iteration,
                    int last_iteration, const std::vector<Island>& before, const std::vector<Island>& after);
 
 class Trace {
@@ -32,7 +32,7 @@ class Trace {
   Trace(const Record& record, double sign);
 
   // Calls `history`, if there is one, for each iteration.
-  void add(const BatchLog& log, const std::vector<Island>& before, const std::function<void(const Progress&)>& history);
+  void add(const BurstLog& log, const std::vector<Island>& before, const std::function<void(const Progress&)>& history);
   void add(const Fitness& evaluation);
   void fill(Result& result) const;
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <utility>
 
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 
 namespace shoal::detail {
 
@@ -49,7 +49,7 @@ void ParallelSeries::wait_for_output(std::unique_lock<std::mutex>& lock) {
   constexpr std::chrono::milliseconds least_wait{2};
   news_.wait_for(lock, least_wait, [&] { return workers_have_ended_; });
   owner_waits_ = true;
-  news_.wait_for(lock, std::chrono::duration<double>(batch_seconds),
+  news_.wait_for(lock, std::chrono::duration<double>(burst_seconds),
                  [&] { return workers_have_ended_ || (!chunks_.empty() && chunks_.front().closed); });
   owner_waits_ = false;
 }
@@ -95,18 +95,18 @@ void ParallelSeries::abandon() {
 
 // The owner's thread only waits, so it is this one that starts the others and sees them to cores of their own.
 void ParallelSeries::work_as_first() {
-  Seating seating;
+  ThreadPlacement thread_placement;
   std::vector<std::jthread> others;
   try {
     for (int k = 1; k < concurrency_.workers; ++k) {
-      others.emplace_back([this, &seating, k] {
-        seating.take_seat(k, concurrency_.workers);
+      others.emplace_back([this, &thread_placement, k] {
+        thread_placement.place(k, concurrency_.workers);
         work(relays_[k]);
       });
     }
   } catch (const std::exception&) {  // NOLINT(bugprone-empty-catch): fewer threads give the same results
   }
-  seating.take_seat(0, concurrency_.workers);
+  thread_placement.place(0, concurrency_.workers);
   work(relays_[0]);
   others.clear();
   const std::scoped_lock lock(mutex_);

@@ -3,9 +3,9 @@
 
 #include <deque>
 
-#include "engine/batches.hpp"
-#include "run/standing.hpp"
+#include "engine/bursts.hpp"
 #include "generators/word_table.hpp"
+#include "run/summary.hpp"
 
 namespace shoal::detail {
 
@@ -14,7 +14,7 @@ class RunGroup {
   // `problem` and `options` outlive it, and `plan` is a shared_plan(). Throws InvalidInput or Unavailable.
   RunGroup(const Problem& problem, const Options& options, Plan plan);
 
-  // Plays a batch, and appends the results of the next runs in order that have finished.
+  // Runs a burst, and appends the results of the next runs in order that have finished.
   void advance(std::vector<Result>& results);
   // Appends those of all the rest.
   void interrupt(std::vector<Result>& results);
@@ -25,14 +25,14 @@ class RunGroup {
  private:
   std::span<const Island> islands_of(const std::vector<Island>& all, int run) const;
   StopReason reason_of(int run) const;
-  void add_to_traces(const BatchLog& log, const std::vector<Island>& before);
+  void add_to_traces(const BurstLog& log, const std::vector<Island>& before);
   void deliver(int end, std::vector<Result>& results);
 
   const Problem& problem_;
   const Options& options_;
   Plan plan_;
-  Crew crew_{nullptr};
-  Player player_;
+  RankGroup rank_group_{nullptr};
+  ExecutionContext context_;
   WordTable word_table_;
   std::deque<Trace> traces_;
   std::vector<Island> islands_;

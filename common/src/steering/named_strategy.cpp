@@ -124,7 +124,7 @@ void NamedStrategy::learn(const Round& round) {
   const auto lowest = std::ranges::min_element(observations, better_first, &Observation::fitness);
   if (options_.polish && landscape_.record.improved_by(lowest->fitness)) {
     const std::span<const double> x = engine_->ask()[lowest - observations.begin()];
-    landscape_.record = {space_.free_part({x.begin(), x.end()}), lowest->fitness};
+    landscape_.record = {space_.free_coordinates({x.begin(), x.end()}), lowest->fitness};
   }
   engine_->tell({.values = values_, .violations = violations_});
   note_iteration();

@@ -28,11 +28,11 @@ RoundEvaluator::RoundEvaluator(const Problem& problem, const Options& options, R
     : problem_(unrounded(problem)),
       round_(round),
       plan_(evaluator_plan(problem_, options, usual_size)),
-      player_(problem_, plan_, options.place, true,
-              [this](HostCall host, Workspace& workspace) { return bind(host, workspace); }),
+      context_(problem_, plan_, options.place, true,
+               [this](HostCall host, Workspace& workspace) { return bind(host, workspace); }),
       function_constraints_(places_of(problem_.constraints)),
       has_catalogue_constraints_(has_catalogue_constraints(problem_)),
-      is_threaded_(player_.backend().placement().threads > 1) {
+      is_threaded_(context_.backend().placement().threads > 1) {
   objective().allow_stops(true);
   if (problem_.objective.catalogue) memo_ = formula_memo(*problem_.objective.catalogue, plan_.precision);
 }
@@ -48,13 +48,13 @@ void RoundEvaluator::set_live(std::size_t count, std::int64_t first_number) {
   Island island = plan_.first_record(0);
   island.live = static_cast<int>(count);
   island.evaluations = first_number;
-  player_.workspace().write("islands", std::span(&island, 1));
+  context_.workspace().write("islands", std::span(&island, 1));
 }
 
 // Calls take(k, outcome) for each waiting point. Neighbours in the round go together, as far as there is room.
 template <class Take>
 void RoundEvaluator::propose_to_back_end(bool launches_functor, Take take) {
-  Workspace& workspace = player_.workspace();
+  Workspace& workspace = context_.workspace();
   const bool is_numbered = !launches_functor && problem_.objective.catalogue->noisy;
   for (std::size_t first = 0, count = 0; first < waiting_.size(); first += count) {
     const int index = waiting_[first].index;
@@ -67,10 +67,10 @@ void RoundEvaluator::propose_to_back_end(bool launches_functor, Take take) {
     set_live(count, first_number_ + index);
     workspace.write_rows(workspace["points"], coordinates_);
     if (launches_functor) workspace.write("pending", std::vector<int>(plan_.capacity));
-    player_.play(task_for(Primitive::evaluate, Part::propose));
-    if (launches_functor) player_.launch_functor();
+    context_.execute(task_for(Primitive::evaluate, Subphase::propose));
+    if (launches_functor) context_.launch_functor();
     outcomes_.resize(count);
-    player_.backend().download(outcomes_.data(), workspace["outcomes"].address, count * sizeof(Fitness));
+    context_.backend().download(outcomes_.data(), workspace["outcomes"].address, count * sizeof(Fitness));
     for (std::size_t k = 0; k < count; ++k) take(first + k, outcomes_[k]);
   }
 }
@@ -107,9 +107,9 @@ void RoundEvaluator::drop_finished() {
 }
 
 void RoundEvaluator::evaluate() {
-  if (player_.calls_host() && !is_screened_) {
+  if (context_.calls_host() && !is_screened_) {
     call_point_functions();
-  } else if (player_.evaluator() == Evaluator::kernels && !player_.calls_host()) {
+  } else if (context_.evaluator() == Evaluator::kernels && !context_.calls_host()) {
     for (Candidate& candidate : waiting_) finish(candidate);
     objective().note_answer();
   } else {
@@ -143,8 +143,8 @@ void RoundEvaluator::call_point_functions() {
   }
   for (std::size_t first = 0; first < waiting_.size(); first += plan_.capacity) {
     set_live(std::min<std::size_t>(plan_.capacity, waiting_.size() - first), static_cast<std::int64_t>(first));
-    player_.play(task_for(Primitive::evaluate));
-    player_.backend().wait();
+    context_.execute(task_for(Primitive::evaluate));
+    context_.backend().wait();
   }
 }
 
@@ -170,7 +170,7 @@ Points RoundEvaluator::points() {
 
 std::span<const double> RoundEvaluator::own_values() {
   values_.resize(waiting_.size());
-  if (player_.evaluator() == Evaluator::device) {
+  if (context_.evaluator() == Evaluator::device) {
     propose_to_back_end(true, [&](std::size_t k, Fitness outcome) { values_[k] = outcome.value; });
   } else if (problem_.objective.point || problem_.objective.batch) {
     objective().evaluate(points(), values_);

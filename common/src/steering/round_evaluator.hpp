@@ -3,10 +3,10 @@
 
 #include <mutex>
 
-#include "binding/player.hpp"
-#include "run/answers.hpp"
+#include "binding/execution_context.hpp"
 #include "formula/memo.hpp"
 #include "round.hpp"
+#include "run/answers.hpp"
 
 namespace shoal::detail {
 
@@ -15,11 +15,11 @@ class RoundEvaluator {
   // `round` outlives it. The back end gets room for about `usual_size` points at once.
   RoundEvaluator(const Problem& problem, const Options& options, Round& round, int usual_size);
 
-  const Player& player() const { return player_; }
-  HostObjective& objective() { return player_.objective(); }
-  const HostObjective& objective() const { return player_.objective(); }
-  bool has_objective() const { return player_.evaluator() != Evaluator::caller; }
-  void require_objective() const { player_.require_objective(); }
+  const ExecutionContext& context() const { return context_; }
+  HostObjective& objective() { return context_.objective(); }
+  const HostObjective& objective() const { return context_.objective(); }
+  bool has_objective() const { return context_.evaluator() != Evaluator::caller; }
+  void require_objective() const { context_.require_objective(); }
 
   // Called after each evaluation of a point function, with the time at which it began. No other ends meanwhile.
   void after_each_call(std::function<void(HostObjective::Clock::time_point)> hook) { hook_ = std::move(hook); }
@@ -58,7 +58,7 @@ class RoundEvaluator {
   Problem problem_;
   Round& round_;
   Plan plan_;
-  Player player_;
+  ExecutionContext context_;
   const std::size_t function_constraints_;
   const bool has_catalogue_constraints_;
   const bool is_threaded_;

@@ -78,11 +78,11 @@ void SearchSpace::unscale(std::span<double> x) const {
   }
 }
 
-Vector SearchSpace::free_part(const Vector& scaled_point) const {
-  Vector part;
-  part.reserve(free_.size());
-  for (const int j : free_) part.push_back(axes_[j].nearest(scaled_point[j]));
-  return part;
+Vector SearchSpace::free_coordinates(const Vector& scaled_point) const {
+  Vector coordinates;
+  coordinates.reserve(free_.size());
+  for (const int j : free_) coordinates.push_back(axes_[j].nearest(scaled_point[j]));
+  return coordinates;
 }
 
 void SearchSpace::present(std::span<const double> free_point, std::span<double> x) const {

@@ -21,7 +21,7 @@ class SearchSpace {
 
   // For the host's methods: the scaled variables that are not fixed.
   const std::vector<Axis>& free_axes() const { return free_axes_; }
-  Vector free_part(const Vector& scaled_point) const;
+  Vector free_coordinates(const Vector& scaled_point) const;
   void present(std::span<const double> free_point, std::span<double> x) const;
 
   // Infinite unless every variable is an integer or fixed.

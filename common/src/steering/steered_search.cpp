@@ -4,10 +4,10 @@
 
 #include <shoal/detail/text/text.hpp>
 
-#include "steering/auto/auto_strategy.hpp"
-#include "engine/batches.hpp"
+#include "engine/bursts.hpp"
 #include "named_strategy.hpp"
 #include "steering.hpp"
+#include "steering/auto/auto_strategy.hpp"
 
 namespace shoal::detail {
 namespace {
@@ -51,23 +51,23 @@ SteeredSearch::SteeredSearch(Problem problem, Options options, Saving saving, co
     : problem_(std::move(problem)),
       options_(std::move(options)),
       is_auto_(options_.algorithm == "auto"),
-      crew_(options_.ranks),
+      rank_group_(options_.ranks),
       trace_(options_.record, problem_.maximize ? -1 : 1) {
   std::exception_ptr failure;
   try {
     prepare(options_.save_state ? Saving::possible : saving, saved != nullptr);
     if (saved != nullptr) restore(*saved);
-    own_seconds_ = seconds_since(evaluator_->player().opened_at());
+    own_seconds_ = seconds_since(evaluator_->context().opened_at());
   } catch (...) {
     failure = std::current_exception();
   }
-  crew_.share_failure(failure);
+  rank_group_.share_failure(failure);
 }
 
 void SteeredSearch::prepare(Saving saving, bool from_state) {
   const Plan& plan = plan_.emplace(steered_plan(problem_, options_));
   const SearchSpace& space = space_.emplace(problem_, plan.box, plan.precision);
-  crew_.plan_routes(plan);
+  rank_group_.plan_routes(plan);
   round_.dim = plan.dim;
   const int batch = is_auto() ? static_cast<int>(plan.parameters.at("batch").number) : plan.population;
   evaluator_.emplace(problem_, options_, round_, is_auto() ? std::max(batch, 64) : batch);
@@ -82,7 +82,7 @@ void SteeredSearch::prepare(Saving saving, bool from_state) {
     cache_.emplace(options_.cache ? std::numeric_limits<std::size_t>::max() : unasked_room);
   }
 
-  if (!options_.save_state || crew_.size() > 1) return;
+  if (!options_.save_state || rank_group_.size() > 1) return;
   saved_at_ = Clock::now();
   evaluator_->after_each_call([this](Clock::time_point began) {
     if (seconds_since(std::min(saved_at_, began)) < options_.save_interval) return;
@@ -122,7 +122,7 @@ void SteeredSearch::timed(Work work) {
     reason_ = StopReason::failed;
     stop_clock();
     if (is_known_to_all) throw;
-    crew_.abandon(failure_);
+    rank_group_.abandon(failure_);
   }
   stop_clock();
 }
@@ -134,7 +134,7 @@ bool SteeredSearch::step(std::int64_t iterations) {
   if (!done()) evaluator_->require_objective();
   const std::int64_t goal = std::max<std::int64_t>(iteration_, 0) + std::min(iterations, max_iterations);
   timed([&] {
-    while (!done() && iteration_ < goal) play_round();
+    while (!done() && iteration_ < goal) run_round();
   });
   return !done();
 }
@@ -144,16 +144,16 @@ bool SteeredSearch::advance() {
   if (!done()) evaluator_->require_objective();
   timed([&] {
     const Clock::time_point began = Clock::now();
-    const bool gathers = crew_.size() == 1 && !options_.callback;
+    const bool gathers = rank_group_.size() == 1 && !options_.callback;
     for (const std::int64_t from = iteration_; !done();) {
-      play_round();
-      if (iteration_ != from && (!gathers || from < 0 || seconds_since(began) >= batch_seconds)) break;
+      run_round();
+      if (iteration_ != from && (!gathers || from < 0 || seconds_since(began) >= burst_seconds)) break;
     }
   });
   return !done();
 }
 
-void SteeredSearch::play_round() {
+void SteeredSearch::run_round() {
   deal_round();
   if (done()) return;
   evaluator_->evaluate();
@@ -196,7 +196,7 @@ void SteeredSearch::tell(const Answers& answers) {
 void SteeredSearch::open_round() {
   const Stop& stop = options_.stop;
   // Ranks have clocks of their own, and must propose alike.
-  const double share_of_time = stop.time_limit && crew_.size() == 1 ? own_seconds() / *stop.time_limit : 0;
+  const double share_of_time = stop.time_limit && rank_group_.size() == 1 ? own_seconds() / *stop.time_limit : 0;
   reason_ = strategy_->propose(round_, {tally_.evaluations, repeats_in_a_row_, share_of_time});
   if (!cache_) return;
   round_.wants_constraint_values = uses_constraint_values();
@@ -210,7 +210,7 @@ void SteeredSearch::deal_round() {
   if (done()) return;
   const std::int64_t room = plan_->evaluations ? *plan_->evaluations - tally_.evaluations : round_.size();
   const int rank = options_.ranks ? options_.ranks->rank() : 0;
-  const int ranks = crew_.size();
+  const int ranks = rank_group_.size();
   dealt_.clear();
   for (int k = 0, counted = 0; k < round_.size() && counted < room; ++k) {
     const Round::Status status = round_.statuses[k];
@@ -225,7 +225,7 @@ void SteeredSearch::deal_round() {
 void SteeredSearch::settle_round() {
   const HostObjective& objective = evaluator_->objective();
   Signals signals{objective.interrupted(), options_.stop.time_limit && seconds_left() <= 0, objective.failed()};
-  if (crew_.size() > 1) signals = share_round(signals);
+  if (rank_group_.size() > 1) signals = share_round(signals);
   is_dealt_ = false;
   bool called_off = false;
   if (std::ranges::count(round_.statuses, Round::Status::waiting) == 0) called_off = close_round();
@@ -251,10 +251,10 @@ SteeredSearch::Signals SteeredSearch::share_round(Signals own) {
   }
   StateStream outgoing;
   outgoing(report);
-  const Bytes all = crew_.gather(std::move(outgoing).written());
+  const Bytes all = rank_group_.gather(std::move(outgoing).written());
   StateStream incoming(all);
   Signals agreed{};
-  for (int rank = 0; rank < crew_.size(); ++rank) {
+  for (int rank = 0; rank < rank_group_.size(); ++rank) {
     incoming(report);
     agreed = {agreed.interrupted || report.interrupted, agreed.is_late || report.is_late,
               agreed.failed || report.failed};
@@ -300,12 +300,12 @@ bool SteeredSearch::notify() {
     failure = std::current_exception();
   }
   fail_together(failure);
-  return std::ranges::max(crew_.gather<int>({stop ? 1 : 0})) != 0;
+  return std::ranges::max(rank_group_.gather<int>({stop ? 1 : 0})) != 0;
 }
 
 void SteeredSearch::fail_together(const std::exception_ptr& own) {
   try {
-    crew_.share_failure(own);
+    rank_group_.share_failure(own);
   } catch (...) {
     failure_ = std::current_exception();
     throw;

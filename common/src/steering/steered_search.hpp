@@ -1,11 +1,11 @@
 // A run whose points the host chooses, a round at a time, and any back end evaluates.
 #pragma once
 
-#include "run/optimizer.hpp"
-#include "run/standing.hpp"
 #include "planning/settings.hpp"
 #include "point_cache.hpp"
 #include "round_evaluator.hpp"
+#include "run/optimizer.hpp"
+#include "run/summary.hpp"
 #include "strategy.hpp"
 
 namespace shoal::detail {
@@ -64,7 +64,7 @@ class SteeredSearch final : public Optimizer {
   void start_clock();
   void stop_clock();
   double own_seconds() const;
-  void play_round();
+  void run_round();
   void open_round();
   void deal_round();
   void settle_round();
@@ -85,7 +85,7 @@ class SteeredSearch final : public Optimizer {
   Problem problem_;
   Options options_;
   bool is_auto_;
-  Crew crew_;
+  RankGroup rank_group_;
   std::optional<Plan> plan_;
   std::optional<SearchSpace> space_;
   Round round_;

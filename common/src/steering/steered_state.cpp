@@ -96,13 +96,13 @@ Result SteeredSearch::result() const {
                       .live = 0,
                       .iterations = 0,
                       .active = 0};
-  Standing standing({&island, 1}, {});
-  standing.position = std::move(tally.best.x);
-  standing.not_finite = tally.not_finite;
-  standing.skipped = tally.skipped;
-  standing.reason = reason_;
+  RunSummary summary({&island, 1}, {});
+  summary.position = std::move(tally.best.x);
+  summary.not_finite = tally.not_finite;
+  summary.skipped = tally.skipped;
+  summary.reason = reason_;
 
-  Result result = result_of(problem_, options_, *plan_, evaluator_->player(), crew_, std::move(standing));
+  Result result = result_of(problem_, options_, *plan_, evaluator_->context(), rank_group_, std::move(summary));
   result.iterations = progress().iteration;
   result.found_by = name_of(tally.found_by, options_.algorithm);
   result.repeats = repeats_;

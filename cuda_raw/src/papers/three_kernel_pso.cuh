@@ -29,7 +29,7 @@ SHOAL_DEVICE Member own_particle(int blocks) {
 
 template <class Real>
 SHOAL_DEVICE Span<Fitness> island_fitness(const Pso<Real>& pso, int island) {
-  return pso.fitness.part(pso.slot(island, 0), pso.capacity);
+  return pso.fitness.subspan(pso.slot(island, 0), pso.capacity);
 }
 
 template <class Real>
@@ -50,7 +50,7 @@ __global__ void __launch_bounds__(particles_in_block, 2)
   const int count = min(particles_in_block, count_of(pso.islands[particle.island], each_live()) - first);
   if (count <= 0) return;
   WarpTeam<Real> team(pso.dim, 1);
-  if (thread_in_block() < count) Evaluating<Moved<Real>>{{}, Part::whole, 0}(pso, team, particle);
+  if (thread_in_block() < count) Evaluating<Moved<Real>>{{}, Subphase::whole, 0}(pso, team, particle);
   const int winner = block_argmin(island_fitness(pso, particle.island), count, [&](int k) { return first + k; });
   if (threadIdx.x == 0) pso.order.set(blockIdx.x, winner);
 }

@@ -1,5 +1,5 @@
 // WOA and WOAmM in the form of Khetan, Mittal, Sen and Sharma: an island of up to 32 whales is one warp, which runs a
-// whole batch of iterations with each whale in a thread's registers. The rules are those of the general path.
+// whole burst of iterations with each whale in a thread's registers. The rules are those of the general path.
 //
 // The objective picks its coordinates at run time, which registers do not allow, so candidates wait in shared memory.
 #pragma once
@@ -143,7 +143,7 @@ class Whale {
   SHOAL_DEVICE Fitness evaluate(const Row<Real>& candidate, int order) const {
     Fitness found{};
     WarpTeam<Real, Family::classic> team(pod_.dim, 1);
-    const Evaluating<Report> phase{{{}, &found}, Part::whole, 0};
+    const Evaluating<Report> phase{{{}, &found}, Subphase::whole, 0};
     const Trial trial{self_, order};
     phase.conclude(pod_, team, trial, team.evaluate(pod_.catalogue, candidate, noise_of(pod_, trial)));
     return found;

@@ -1,10 +1,10 @@
-// Kokkos for Serial or OpenMP. One team launch drives the tile kernels for a whole batch of iterations, or else each
+// Kokkos for Serial or OpenMP. One team launch drives the tile kernels for a whole burst of iterations, or else each
 // operation is a launch of Kokkos's own form.
 #include <algorithm>
 #include <optional>
 
 #include <shoal/detail/host_backend.hpp>
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 
 #include "launcher.hpp"
 #include "queue.hpp"
@@ -26,7 +26,7 @@ class KokkosOwnForm final : public HostBackend, HostLaunches {
   void execute(const Program& program) override {
     spaces_.use([&](const Space& space) {
       queue_.space = &space;
-      play_kokkos_own_form(program, *this);
+      dispatch_kokkos_own_form(program, *this);
     });
   }
 
@@ -82,15 +82,15 @@ class KokkosTiles final : public HostBackend {
     }
     const MergeSort sort{contenders_.get(), contenders_.get() + slots_, slots_};
     std::int64_t tickets = 0;
-    Seating seating;
-    const auto play = [&](const TeamMember& team) {
-      seating.take_seat(team.league_rank() + team.team_rank(), threads_);
+    ThreadPlacement thread_placement;
+    const auto run_program = [&](const TeamMember& team) {
+      thread_placement.place(team.league_rank() + team.team_rank(), threads_);
       KokkosTraversal traversal(team, scratch_[team.league_rank() + team.team_rank()].data(), sort, tickets);
       kernels().run(program, share_of(all, team.league_rank(), team.league_size()), traversal);
     };
     queue_.use([&](const Space& space) {
       TeamPolicy policy = whole_islands_ ? TeamPolicy(space, threads_, 1) : TeamPolicy(space, 1, threads_);
-      Kokkos::parallel_for("shoal::batch", policy.set_chunk_size(1), play);
+      Kokkos::parallel_for("shoal::burst", policy.set_chunk_size(1), run_program);
     });
   }
 

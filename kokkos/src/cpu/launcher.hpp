@@ -21,6 +21,6 @@ class HostLaunches {
   ~HostLaunches() = default;
 };
 
-void play_kokkos_own_form(const Program& program, HostLaunches& launches);
+void dispatch_kokkos_own_form(const Program& program, HostLaunches& launches);
 
 }  // namespace shoal::detail

@@ -51,14 +51,14 @@ struct MergeSort {
   }
 
   KOKKOS_INLINE_FUNCTION MergeSort next_pass() const { return {to, from, count}; }
-  KOKKOS_INLINE_FUNCTION MergeSort part(int first, int last) const { return {from + first, to + first, last - first}; }
+  KOKKOS_INLINE_FUNCTION MergeSort slice(int first, int last) const { return {from + first, to + first, last - first}; }
 
   // Takes the keys of [first, last), and sorts them on this thread in as many passes as `longest` of them would take.
   KOKKOS_INLINE_FUNCTION MergeSort sort_alone(const Fitness* keys, int first, int last, int longest) const {
     for (int k = first; k < last; ++k) from[k] = {rank_key(keys[k]), k};
     MergeSort sort = *this;
     for (int run = 1; run < longest; run *= 2) {
-      sort.part(first, last).merge(run, 0, last - first);
+      sort.slice(first, last).merge(run, 0, last - first);
       sort = sort.next_pass();
     }
     return sort;
@@ -73,7 +73,7 @@ struct MergeSort {
     MergeSort sort = sort_alone(keys, own_first, own_last, share);
     team.team_barrier();
     for (int run = share; run < last - first; run *= 2) {
-      sort.part(first, last).merge(run, own_first - first, own_last - first);
+      sort.slice(first, last).merge(run, own_first - first, own_last - first);
       sort = sort.next_pass();
       team.team_barrier();
     }

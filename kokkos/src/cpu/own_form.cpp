@@ -36,15 +36,15 @@ struct HostLauncher {
 };
 
 template <class Real>
-void play(const Program& program, HostLauncher launcher) {
+void dispatch(const Program& program, HostLauncher launcher) {
   GridExecutor<Real, HostLauncher> executor(launcher);
   visit_program<Real>(program, [&](const auto& search) { run_task(search, program.task, executor); });
 }
 
 }  // namespace
 
-void play_kokkos_own_form(const Program& program, HostLaunches& launches) {
-  (program.single_precision ? play<float> : play<double>)(program, {launches});
+void dispatch_kokkos_own_form(const Program& program, HostLaunches& launches) {
+  (program.single_precision ? dispatch<float> : dispatch<double>)(program, {launches});
 }
 
 }  // namespace shoal::detail

@@ -18,7 +18,7 @@ namespace shoal::detail::inline SHOAL_TARGET {
 
 #ifdef KOKKOS_ENABLE_OPENMP
 
-// An instance with just the run's threads. Instances are lent for one batch and last as long as Kokkos does, since
+// An instance with just the run's threads. Instances are lent for one burst and last as long as Kokkos does, since
 // destroying one waits for every other.
 class KokkosQueue {
  public:
@@ -38,16 +38,16 @@ class KokkosQueue {
           "a kokkos run in the form own cannot move into an OpenMP parallel region; "
           "create it there, or leave the form to shoal");
     }
-    const Loan loan(threads_);
-    work(loan.space());
+    const Lease lease(threads_);
+    work(lease.space());
   }
 
  private:
-  class Loan {
+  class Lease {
    public:
-    explicit Loan(int threads) {
-      const std::scoped_lock lock(shelf().mutex);
-      auto& idle = shelf().idle;
+    explicit Lease(int threads) {
+      const std::scoped_lock lock(pool().mutex);
+      auto& idle = pool().idle;
       const auto fitting = std::ranges::find(idle, threads, &Instance::threads);
       if (fitting == idle.end()) {
         own_.push_back({threads, Space(threads)});
@@ -55,12 +55,12 @@ class KokkosQueue {
         own_.splice(own_.end(), idle, fitting);
       }
     }
-    ~Loan() {
-      const std::scoped_lock lock(shelf().mutex);
-      shelf().idle.splice(shelf().idle.begin(), own_);
+    ~Lease() {
+      const std::scoped_lock lock(pool().mutex);
+      pool().idle.splice(pool().idle.begin(), own_);
     }
-    Loan(const Loan&) = delete;
-    Loan& operator=(const Loan&) = delete;
+    Lease(const Lease&) = delete;
+    Lease& operator=(const Lease&) = delete;
 
     const Space& space() const { return own_.front().space; }
 
@@ -69,19 +69,19 @@ class KokkosQueue {
       int threads;
       Space space;
     };
-    struct Shelf {
+    struct Pool {
       std::mutex mutex;
       std::list<Instance> idle;
     };
 
     // Owned by Kokkos's hook, since Kokkos may end after our statics have.
-    static Shelf& shelf() {
-      static Shelf* const shelf = [] {
-        auto* fresh = new Shelf;
+    static Pool& pool() {
+      static Pool* const pool = [] {
+        auto* fresh = new Pool;
         Kokkos::push_finalize_hook([fresh] { delete fresh; });
         return fresh;
       }();
-      return *shelf;
+      return *pool;
     }
 
     std::list<Instance> own_;

@@ -1,4 +1,4 @@
-// The tile kernels' operations for a Kokkos team whose threads play one program together, inside one launch.
+// The tile kernels' operations for a Kokkos team whose threads run one program together, inside one launch.
 #pragma once
 
 #include <shoal/detail/kernel/swarm.hpp>
@@ -40,7 +40,7 @@ class KokkosTraversal final : public Traversal {
 
   void rank(const HostSegments& segments, const Fitness* keys, int* order) override {
     for_islands(segments, [&](int /*island*/, int offset, int count, const auto& range, bool together) {
-      const MergeSort own = sort_.part(offset, offset + count);
+      const MergeSort own = sort_.slice(offset, offset + count);
       const MergeSort sorted =
           together ? own.sort_together(team_, keys + offset, 0, count) : own.sort_alone(keys + offset, 0, count, count);
       sorted.write_order(range, order + offset);

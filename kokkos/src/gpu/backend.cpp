@@ -60,7 +60,7 @@ class KokkosGpu final : public Backend {
 
   void execute(const Program& program) override {
     refuse_finalized_kokkos();
-    (program.single_precision ? play<float> : play<double>)(program, queue_);
+    (program.single_precision ? dispatch<float> : dispatch<double>)(program, queue_);
   }
 
   void wait() override {

@@ -1,4 +1,4 @@
-// The entry points of the kernels, which are compiled once for each precision (play.hpp).
+// The entry points of the kernels, which are compiled once for each precision (dispatch.hpp).
 #pragma once
 
 #include "segments.hpp"
@@ -10,7 +10,7 @@ template <class Real>
 void load_kernels(const Space& space);
 
 template <class Real>
-void play(const Program& program, const Queue& queue);
+void dispatch(const Program& program, const Queue& queue);
 
 // The resident form for all but the test functions, which is compiled apart (resident_any.cpp).
 void load_resident_kernels(const Space& space);

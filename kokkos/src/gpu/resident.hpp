@@ -1,4 +1,4 @@
-// The resident form: one launch for a batch of iterations. Each island has a Kokkos team, which goes through all
+// The resident form: one launch for a burst of iterations. Each island has a Kokkos team, which goes through all
 // operations with a barrier after each. They take turns with its scratch memory.
 #pragma once
 

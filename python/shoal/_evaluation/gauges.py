@@ -1,4 +1,4 @@
-"""Measures points against the Python constraints, in one of the two forms that the engine takes."""
+"""Measures points against the Python constraints, in one of the two shapes that the engine takes."""
 
 from collections.abc import Sequence
 from typing import TypeAlias
@@ -8,7 +8,7 @@ import numpy as np
 from .._constraints import Constraint
 from .._types import Flags, Floats
 
-# Of one point: its violation, or each limit's excess. Where the constraints failed it is a NaN violation in both forms.
+# Of one point: its violation, or each limit's excess. Where the constraints failed it is a NaN violation in both shapes.
 Measure: TypeAlias = float | list[float]
 
 

@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 from .._constraints import Constraints
 from .._errors import InvalidInput, warn
 from .._numbers import real, shown, unpacked, whole
-from .._observers import in_its_form
+from .._observers import adapted
 from .._result import Result, as_scipys
 from .._settings import MAX_ITERATIONS
 from .._types import BoundsLike, ConstraintsLike, Floats, MapLike, Random, SeedLike
@@ -103,7 +103,7 @@ def differential_evolution(
     immediate, vectorized = _way_of_updating(updating, workers, bool(vectorized))
     last = 1000 if maxiter is None else whole("maxiter", maxiter, 0, MAX_ITERATIONS)
     tol, atol, args = real("tol", tol), real("atol", atol), unpacked(args)
-    watch = None if callback is None else in_its_form(callback)
+    watch = None if callback is None else adapted(callback)
     limits = Constraints(constraints, "columns" if vectorized else "points", False)
     if limits.formulas:
         raise InvalidInput(f"a constraint can be a formula only in shoal.minimize: got {shown(limits.formulas[0])}")

@@ -1,4 +1,4 @@
-"""The forms of `init`. Each design gives points of the unit cube, one a row."""
+"""The kinds of `init`. Each design gives points of the unit cube, one a row."""
 
 import itertools
 from collections.abc import Callable, Iterator

@@ -59,10 +59,10 @@ Table steady_table(const GpuComparison& gpus, const GpuPlatform& platform, const
 
 Table host_table(const GpuComparison& gpus, const GpuPlatform& platform) {
   Table table{
-      "Set-up, which no modelled time includes, and what the host does in a batch of iterations. The least and "
+      "Set-up, which no modelled time includes, and what the host does in a burst of iterations. The least and "
       "the most over all single runs, in the form own.",
-      {"Model", "Set-up: allocations", "Set-up: launches", "Set-up: host waits", "A batch: allocations",
-       "A batch: copies", "A batch: host waits"}};
+      {"Model", "Set-up: allocations", "Set-up: launches", "Set-up: host waits", "A burst: allocations",
+       "A burst: copies", "A burst: host waits"}};
   for (const std::string& model : gpus.models) {
     std::array<std::set<std::int64_t>, 6> seen;
     for (const GpuCase& one : platform.cases) {
@@ -90,7 +90,7 @@ void add_gpu_counts(const GpuComparison& gpus, Section& section) {
       "These are exact and repeatable, and are given for one steady iteration. The path adds up the instructions of "
       "each launch's longest warp. A sector is 32 bytes of global memory that a warp asks for. Registers and stack are "
       "what ptxas says of the kernel with the longest modelled time, and the occupancy is what they allow on an " +
-      platform.name + ". A form that stays on the device for a whole batch shows a fraction of a launch.");
+      platform.name + ". A form that stays on the device for a whole burst shows a fraction of a launch.");
   for (const GpuWorkload& workload : gpus.workloads) {
     const std::vector<const GpuCase*> cases = platform.cases_of(workload.setting);
     if (!cases.empty()) section.add_folded(workload.title + ", " + workload.size, steady_table(gpus, platform, cases));
@@ -113,7 +113,7 @@ void add_time_model(Section& section) {
   }});
   section.add_text(
       "It leaves out what ptxas does to the PTX, the L1 cache, loads that overlap, the stack, barriers, and the host's "
-      "wait at the end of a batch.");
+      "wait at the end of a burst.");
   Table table{
       "The two GPUs. Sizes, clocks and memory bandwidths are the maker's. The rest is from the measurements in "
       "RRZE-HPC's gpu-benches; for the RTX 4090, from those of the L40, which has the same chip.",

@@ -96,18 +96,18 @@ std::string path(std::string_view style, const std::string& data) {
 
 // A back end or algorithm keeps its look from figure to figure.
 std::optional<std::size_t> customary_look(const std::string& name) {
-  static const std::map<std::string, std::size_t> looks{
+  static const std::map<std::string, std::size_t> styles{
       {"seq", 0},    {"openmp", 1},   {"cuda_raw", 2},   {"thrust", 3}, {"kokkos", 4}, {"pagmo", 7}, {"CPU", 7},
       {"PSO", 0},    {"protoPSO", 4}, {"APO", 2},        {"WOA", 3},    {"WOAmM", 5},  {"ABC", 1},   {"L-SHADE", 6},
       {"CMA-ES", 7}, {"auto", 8},     {"reproduces", 0}, {"better", 2}, {"worse", 5}};
-  const auto found = looks.find(name.substr(0, name.find_first_of(" ,:")));
-  return found == looks.end() ? std::nullopt : std::optional(found->second);
+  const auto found = styles.find(name.substr(0, name.find_first_of(" ,:")));
+  return found == styles.end() ? std::nullopt : std::optional(found->second);
 }
 
 // The colour and marker of each name in a figure.
-class Looks {
+class Styles {
  public:
-  explicit Looks(const Figure& figure) {
+  explicit Styles(const Figure& figure) {
     for (const Panel& panel : figure.panels) {
       for (const Series& series : panel.series) {
         if (series.stroke != Stroke::guide && std::ranges::find(legend_, series.name) == legend_.end()) {
@@ -117,13 +117,13 @@ class Looks {
     }
     std::set<std::size_t> taken;
     for (const std::string& name : legend_) {
-      if (const auto look = customary_look(name); look && taken.insert(*look).second) looks_[name] = *look;
+      if (const auto look = customary_look(name); look && taken.insert(*look).second) styles_[name] = *look;
     }
     std::size_t next = 0;
     for (const std::string& name : legend_) {
-      if (looks_.contains(name)) continue;
+      if (styles_.contains(name)) continue;
       while (taken.contains(next)) ++next;
-      looks_[name] = next++;
+      styles_[name] = next++;
     }
   }
 
@@ -147,12 +147,12 @@ class Looks {
 
  private:
   std::size_t look_of(const std::string& name) const {
-    const auto found = looks_.find(name);
-    return found != looks_.end() ? found->second : customary_look(name).value_or(0);
+    const auto found = styles_.find(name);
+    return found != styles_.end() ? found->second : customary_look(name).value_or(0);
   }
 
   std::vector<std::string> legend_;
-  std::map<std::string, std::size_t> looks_;
+  std::map<std::string, std::size_t> styles_;
 };
 
 struct Frame {
@@ -204,7 +204,7 @@ std::string draw_y_axis(const Axis& axis, const Scale& scale, const Frame& frame
          text_at(-frame.y(0.5), 11, "middle", shortened(axis.label, plot_height + 20)) + "</g>";
 }
 
-Drawing draw_series(const Panel& panel, const Looks& looks, double top) {
+Drawing draw_series(const Panel& panel, const Styles& styles, double top) {
   Sample xs;
   Sample ys;
   for (const Series& series : panel.series) {
@@ -234,7 +234,7 @@ Drawing draw_series(const Panel& panel, const Looks& looks, double top) {
       const double x = frame.x(x_scale.share(series.x[k]));
       const auto height = [&](const Sample& values) { return frame.y(y_scale.share(values[k])); };
       if ((series.x.size() - 1 - k) % every == s % every || (marks.empty() && k + 1 == series.x.size())) {
-        marks += looks.marker(series.name, x, height(series.y));
+        marks += styles.marker(series.name, x, height(series.y));
       }
       line += (line.empty() ? "M" : " ") + at(x, height(series.y));
       if (series.low.empty() || std::isnan(series.low[k]) || std::isnan(series.high[k])) continue;
@@ -245,9 +245,10 @@ Drawing draw_series(const Panel& panel, const Looks& looks, double top) {
       bands += path("guide", line);
       continue;
     }
-    if (!upper_edge.empty()) bands += looks.group(series.name, path("band", "M" + upper_edge.append(lower_edge) + "z"));
+    if (!upper_edge.empty())
+      bands += styles.group(series.name, path("band", "M" + upper_edge.append(lower_edge) + "z"));
     lines +=
-        looks.group(series.name, (series.stroke == Stroke::points ? "" : path("line", line)) + path("mark", marks));
+        styles.group(series.name, (series.stroke == Stroke::points ? "" : path("line", line)) + path("mark", marks));
   }
   return {draw_y_axis(panel.y, y_scale, frame) + draw_x_axis(panel.x, x_scale, frame) + bands + lines,
           frame.bottom + axis_room};
@@ -261,7 +262,7 @@ std::string draw_box(const Spread& box, const Scale& scale, const Frame& frame, 
          path("median", "M" + x(box.median) + " " + at(y - 7) + "v14");
 }
 
-Drawing draw_bars(const Panel& panel, const Looks& looks, double top) {
+Drawing draw_bars(const Panel& panel, const Styles& styles, double top) {
   Sample values;
   double name_width = 0;
   double text_width = 0;
@@ -293,7 +294,7 @@ Drawing draw_bars(const Panel& panel, const Looks& looks, double top) {
                           : path("mark", "M" + at(frame.left, y - 6.5) + "H" + at(end) + "v13H" + at(frame.left) + "z");
     }
     content +=
-        looks.group(bar.name, text_at(frame.left - 6, y + 4, "end name", shortened(bar.name, name_width)) + shape);
+        styles.group(bar.name, text_at(frame.left - 6, y + 4, "end name", shortened(bar.name, name_width)) + shape);
     if (!bar.text.empty()) content += text_at(panel_width - 2, y + 4, "end name", bar.text);
     y += bar_pitch;
   }
@@ -303,13 +304,13 @@ Drawing draw_bars(const Panel& panel, const Looks& looks, double top) {
   return {content, frame.bottom + axis_room};
 }
 
-std::vector<Drawing> draw_panels(const Figure& figure, const Looks& looks) {
+std::vector<Drawing> draw_panels(const Figure& figure, const Styles& styles) {
   std::size_t lines = 0;
   for (const Panel& panel : figure.panels) lines = std::max(lines, title_lines(panel.title).size());
   const double top = 9 + line_height * static_cast<double>(lines);
   std::vector<Drawing> drawings;
   for (const Panel& panel : figure.panels) {
-    Drawing drawing = panel.bars.empty() ? draw_series(panel, looks, top) : draw_bars(panel, looks, top);
+    Drawing drawing = panel.bars.empty() ? draw_series(panel, styles, top) : draw_bars(panel, styles, top);
     double y = 13;
     for (const std::string& line : title_lines(panel.title)) {
       drawing.content += text_at(2, y, "title", line);
@@ -348,18 +349,18 @@ std::string figure_style() {
 }
 
 std::string figure_html(const Figure& figure) {
-  const Looks looks(figure);
+  const Styles styles(figure);
   std::string html;
-  if (!looks.legend().empty()) {
+  if (!styles.legend().empty()) {
     html += "<div class=\"legend\">";
-    for (const std::string& name : looks.legend()) {
-      html += R"(<span><svg class="plot" width="24" height="12" aria-hidden="true">)" + looks.sample(name, 0, 6) +
+    for (const std::string& name : styles.legend()) {
+      html += R"(<span><svg class="plot" width="24" height="12" aria-hidden="true">)" + styles.sample(name, 0, 6) +
               "</svg> " + escape_markup(name) + "</span>";
     }
     html += "</div>";
   }
   html += "<div class=\"panels\">";
-  const std::vector<Drawing> drawings = draw_panels(figure, looks);
+  const std::vector<Drawing> drawings = draw_panels(figure, styles);
   for (std::size_t k = 0; k < drawings.size(); ++k) {
     html += R"(<svg class="plot" role="img" aria-label=")" + escape_markup(figure.panels[k].title) +
             "\" viewBox=\"0 0 " + at(panel_width, drawings[k].height) + "\">" + drawings[k].content + "</svg>\n";
@@ -369,24 +370,24 @@ std::string figure_html(const Figure& figure) {
 
 std::string figure_svg(const Figure& figure) {
   constexpr double gap = 14;
-  const Looks looks(figure);
-  const std::vector<Drawing> drawings = draw_panels(figure, looks);
+  const Styles styles(figure);
+  const std::vector<Drawing> drawings = draw_panels(figure, styles);
   const std::size_t columns = drawings.size() == 4 ? 2 : std::clamp<std::size_t>(drawings.size(), 1, panels_in_a_row);
   const double width = gap + static_cast<double>(columns) * (panel_width + gap);
   std::string content;
   double x = gap;
   double y = gap;
-  for (const std::string& name : looks.legend()) {
+  for (const std::string& name : styles.legend()) {
     const std::string label = shortened(name, panel_width - 30);
     const double room = width_of(label) + 28;
     if (x + room > width - gap) {
       x = gap;
       y += line_height + 3;
     }
-    content += looks.sample(name, x, y + 6) + text_at(x + 27, y + 10, "name", label);
+    content += styles.sample(name, x, y + 6) + text_at(x + 27, y + 10, "name", label);
     x += room + gap;
   }
-  if (!looks.legend().empty()) y += line_height + 8;
+  if (!styles.legend().empty()) y += line_height + 8;
   double row_height = 0;
   for (std::size_t k = 0; k < drawings.size(); ++k) {
     if (k % columns == 0) y += std::exchange(row_height, 0);

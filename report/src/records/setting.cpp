@@ -172,7 +172,7 @@ std::string data_key(const Setting& setting) {
   return joined(parts, "; ");
 }
 
-Setting shared_part(const std::vector<Setting>& settings) {
+Setting shared_entries(const std::vector<Setting>& settings) {
   if (settings.empty()) return {};
   const auto alone = [](const Setting& setting) { return text_of(setting, "islands") == "1"; };
   const auto several = std::ranges::find_if_not(settings, alone);
@@ -187,7 +187,7 @@ Setting shared_part(const std::vector<Setting>& settings) {
 }
 
 Keys varying_keys(const std::vector<Setting>& settings) {
-  const Setting shared = shared_part(settings);
+  const Setting shared = shared_entries(settings);
   Keys keys;
   for (const Setting& setting : settings) {
     for (const auto& [key, value] : setting) {

@@ -287,7 +287,7 @@ std::string introduction(const QualityExperiment& experiment) {
       settings.push_back(runs.front()->setting);
     }
   }
-  const std::string shared = describe(without_defaults(shared_part(settings)));
+  const std::string shared = describe(without_defaults(shared_entries(settings)));
   return experiment.record->note + (experiment.record->note.empty() ? "" : " ") + counted(counts, "run") +
          " of each case" + (shared.empty() ? "." : ": " + shared + ".") +
          (generated ? " The CEC problems use seeded shifts and rotations of our own, not the official files." : "") +

@@ -321,7 +321,7 @@ std::string introduction(const TimedExperiment& experiment) {
   for (const TimedCase& timed : experiment.cases) {
     for (const auto& [implementation, timing] : timed.timings) repeats.insert(timing.repeats);
   }
-  const std::string shared = describe(without_defaults(shared_part(experiment.settings())));
+  const std::string shared = describe(without_defaults(shared_entries(experiment.settings())));
   return counted(std::ssize(experiment.cases), "case") + ", with " + counted(repeats, "timed run") +
          " on each back end" + (shared.empty() ? "." : ": " + shared + ".") +
          (experiment.record->note.empty() ? "" : " " + experiment.record->note) + scale_remark(*experiment.record);

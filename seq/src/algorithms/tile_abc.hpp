@@ -1,4 +1,4 @@
-// ABC on a CPU (tile_forms.hpp). A trial changes one number, so all of its cost but the objective's is in bookkeeping.
+// ABC on a CPU (vectorised.hpp). A trial changes one number, so all of its cost but the objective's is in bookkeeping.
 #pragma once
 
 #include <shoal/detail/algorithms/abc.hpp>
@@ -226,7 +226,7 @@ struct TileAbc : Abc<Real> {
     }
   };
 
-  // In parts, the onlookers' lists may come from a saved state, and in any order.
+  // In a split iteration, the onlookers' lists may come from a saved state, and in any order.
   template <bool by_onlookers, class Steps>
   void forage(Steps& steps) const {
     if (steps.in_place()) {

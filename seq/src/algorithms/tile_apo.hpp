@@ -1,4 +1,4 @@
-// APO on a CPU (tile_forms.hpp). What a protozoan decides is worked out for a tile, with individuals in the lanes.
+// APO on a CPU (vectorised.hpp). What a protozoan decides is worked out for a tile, with individuals in the lanes.
 // Those that behave alike then move one after another, so no branch depends on a draw.
 #pragma once
 
@@ -299,7 +299,7 @@ struct TileApo : Apo<Real> {
     }
   };
 
-  // The plain generation, with this form's rules in place of its own.
+  // The plain generation, with the vectorised rules in place of its own.
   template <class Steps>
   struct Substituting {
     Steps& steps;

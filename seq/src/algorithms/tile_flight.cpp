@@ -35,7 +35,7 @@ struct Pulls {
   std::uint32_t* words[2];
 };
 
-// Goes through a flock. It moves the k-th vector from where it stands, and steps on only once a batch.
+// Goes through a flock. It moves the k-th vector from where it stands, and steps on only once a refill.
 template <class Real, bool plainly, bool fetches>
 class Mover {
  public:
@@ -124,14 +124,14 @@ class Mover {
 };
 
 constexpr int states_a_pull = SHOAL_VECTOR_BYTES == 64 ? 2 : 1;
-constexpr int batch_words = states_a_pull * PhiloxLanes::words;
-constexpr int batch_rounds = philox_rounds - PhiloxLanes::rounds_at_start;
+constexpr int refill_words = states_a_pull * PhiloxLanes::words;
+constexpr int refill_rounds = philox_rounds - PhiloxLanes::rounds_at_start;
 
-// Makes the next batch of both pulls' words, and calls between(k) after the k-th of its rounds and once more at the
+// Makes the next refill of both pulls' words, and calls between(k) after the k-th of its rounds and once more at the
 // end.
 template <class Between>
-SHOAL_INLINE void make_batch(const Pulls* pulls, PhiloxLanes::Narrow& numbers, std::ptrdiff_t first_word,
-                             Between between) {
+SHOAL_INLINE void make_refill(const Pulls* pulls, PhiloxLanes::Narrow& numbers, std::ptrdiff_t first_word,
+                              Between between) {
   PhiloxLanes::State states[2][states_a_pull];
   const auto for_states = [&](auto work) SHOAL_INLINE_LAMBDA {
     SHOAL_UNROLL
@@ -146,25 +146,25 @@ SHOAL_INLINE void make_batch(const Pulls* pulls, PhiloxLanes::Narrow& numbers, s
     const auto first = static_cast<std::uint32_t>(k * PhiloxLanes::blocks);
     state = pull == 0 ? pulls->own.start(factors, numbers + first) : PhiloxLanes::start(pulls->swarm, states[0][k]);
   });
-  numbers += batch_words / 4;
+  numbers += refill_words / 4;
   SHOAL_UNROLL
-  for (int round = 0; round < batch_rounds; ++round) {
+  for (int round = 0; round < refill_rounds; ++round) {
     forget_contents(pulls);
     PhiloxLanes::Round constants = pulls->own.round(PhiloxLanes::rounds_at_start + round, factors);
-    for_states([&](int, int, auto& state) SHOAL_INLINE_LAMBDA { PhiloxLanes::play(constants, state); });
+    for_states([&](int, int, auto& state) SHOAL_INLINE_LAMBDA { PhiloxLanes::apply(constants, state); });
     between(round);
   }
   for_states([&](int pull, int k, auto& state) SHOAL_INLINE_LAMBDA {
     PhiloxLanes::store(state, pulls->words[pull] + first_word + k * PhiloxLanes::words);
   });
-  between(batch_rounds);
+  between(refill_rounds);
 }
 
 // The rows' words must fit a window.
 template <class Real, bool plainly, bool fetches>
 [[gnu::flatten, gnu::noinline]] void fly(const Flock<Real>& flock, std::ptrdiff_t rows, const Pulls& pulls,
                                          std::int64_t first_word) {
-  constexpr int batch_vectors = batch_words / lane_count<Lanes<Real>>;
+  constexpr int refill_vectors = refill_words / lane_count<Lanes<Real>>;
   const std::ptrdiff_t skipped = first_word % 4;
   Mover<Real, plainly, fetches> mover(flock, pulls.words[0] + skipped, pulls.words[1] + skipped);
   PhiloxLanes::Narrow numbers = PhiloxLanes::numbers_from(static_cast<std::uint32_t>(first_word / 4));
@@ -172,14 +172,15 @@ template <class Real, bool plainly, bool fetches>
   std::ptrdiff_t vectors = rows * flock.row_cells / lane_count<Lanes<Real>>;
 
   std::ptrdiff_t made = 0;
-  for (; made < min(words, skipped + batch_words); made += batch_words) make_batch(&pulls, numbers, made, [](int) {});
-  for (; made < words; made += batch_words, vectors -= batch_vectors) {
-    make_batch(&pulls, numbers, made, [&](int round) SHOAL_INLINE_LAMBDA {
-      constexpr int rounds_a_vector = batch_rounds / batch_vectors;
+  for (; made < min(words, skipped + refill_words); made += refill_words)
+    make_refill(&pulls, numbers, made, [](int) {});
+  for (; made < words; made += refill_words, vectors -= refill_vectors) {
+    make_refill(&pulls, numbers, made, [&](int round) SHOAL_INLINE_LAMBDA {
+      constexpr int rounds_a_vector = refill_rounds / refill_vectors;
       if (round > 0 && (round - 1) % rounds_a_vector == 0) mover.advance((round - 1) / rounds_a_vector);
-      if (round < batch_rounds && round % rounds_a_vector == 0) mover.steer(round / rounds_a_vector);
+      if (round < refill_rounds && round % rounds_a_vector == 0) mover.steer(round / rounds_a_vector);
     });
-    mover.step_on(batch_vectors);
+    mover.step_on(refill_vectors);
   }
   for (; vectors > 0; --vectors) {
     mover.steer(0);

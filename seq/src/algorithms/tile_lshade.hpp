@@ -1,4 +1,5 @@
-// L-SHADE on a CPU (tile_forms.hpp). One thread keeps an island's books, which spares it scans, atomics and barriers.
+// L-SHADE on a CPU (vectorised.hpp). One thread does an island's bookkeeping, which spares it scans, atomics and
+// barriers.
 #pragma once
 
 #include <shoal/detail/algorithms/lshade.hpp>
@@ -18,8 +19,8 @@ struct DrawnDonors {
   std::int32_t b[Tile::room];
   std::int32_t forced[Tile::room];
 
-  template <class Census>
-  SHOAL_INLINE void draw(const std::uint32_t* words, const Tile& tile, Census count, int dim) {
+  template <class Counts>
+  SHOAL_INLINE void draw(const std::uint32_t* words, const Tile& tile, Counts count, int dim) {
     for (std::ptrdiff_t k = 0; k < tile.count; k += elements_of<Wholes>) {
       FourDraws<Wholes> draws = load_four_words(words + 4 * k);
       const auto own = load_lanes<Wholes>(tile.indices + k);
@@ -71,7 +72,7 @@ struct TileLshade : Lshade<Real> {
       const int staying = de.population_at(item.island, t);
       typename Plain::Shrink{t}(de, team, item);
       const int* order = &de.order[first];
-      for (int rank = 0, elite = de.census(item.island).elite; rank < elite; ++rank) {
+      for (int rank = 0, elite = de.counts(item.island).elite; rank < elite; ++rank) {
         de.elite_rows.set(first + rank, de.rows[first + order[rank]]);
       }
       std::int64_t* leaves = de.flags.data() + first;
@@ -153,9 +154,9 @@ struct TileLshade : Lshade<Real> {
       fill_twin_words(de.stream(island, this->t, Plain::control), first, count, words);
       static_assert(Plain::donors == Plain::control + 1);
       const Control* controls = draw_controls(de, {island, first}, count, words[0]);
-      typename Plain::Census census = de.census(island);
+      typename Plain::Counts counts = de.counts(island);
       DrawnDonors drawn;
-      drawn.draw(words[1], tile, census, de.dim);
+      drawn.draw(words[1], tile, counts, de.dim);
       find_spare_rows(de, tile);
 
       const auto* parents = &de.parents[de.slot(island, 0)];
@@ -166,14 +167,14 @@ struct TileLshade : Lshade<Real> {
       const auto cross_all = [&](auto& walker) SHOAL_INLINE_LAMBDA {
         for (std::ptrdiff_t k = 0; k < count; ++k) {
           const int b = drawn.b[k];
-          const int lives = b < census.live ? 1 : 0;
+          const int lives = b < counts.live ? 1 : 0;
           const auto row = [&](Real* rows, std::int64_t number) { return row_at(rows + number * step, de.dim); };
           this->cross(de, walker, {island, first + static_cast<int>(k)}, controls[k],
                       static_cast<Real>(drawn.forced[k]),
                       {de.points[tile.rows[k]], row(points, parents[first + k].row),
                        row(points, elite_rows[drawn.p[k]]), row(points, parents[drawn.a[k]].row),
                        row(chosen(lives, points, archive),
-                           chosen<std::int64_t>(lives, parents[b & -lives].row, b - census.live))});
+                           chosen<std::int64_t>(lives, parents[b & -lives].row, b - counts.live))});
         }
       };
       if (de.dim <= lane_count<V>) {
@@ -226,7 +227,7 @@ struct TileLshade : Lshade<Real> {
       const int room = de.archive_room(live);
       if (room == 0) return;
       const int first_target = island * de.archive_stride;
-      const int archived = de.books[island].archived;
+      const int archived = de.cursors[island].archived;
       const int in_order = min(count, room - archived);
       team.begin_run(live);
       int* targets = de.archive_targets.data() + de.slot(island, 0);

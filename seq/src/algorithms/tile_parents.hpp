@@ -1,4 +1,4 @@
-// Selection between a tile's trials and their parents (PairedRows), for the CPU's forms of APO and L-SHADE.
+// Selection between a tile's trials and their parents (PairedRows), for the vectorised APO and L-SHADE.
 #pragma once
 
 #include <shoal/detail/algorithms/paired_rows.hpp>

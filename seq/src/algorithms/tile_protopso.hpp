@@ -1,4 +1,4 @@
-// protoPSO on a CPU (tile_forms.hpp). One thread decides who conjugates and who dies before any row changes, so that
+// protoPSO on a CPU (vectorised.hpp). One thread decides who conjugates and who dies before any row changes, so that
 // only the children that will find a slot are made. In a full island those are few.
 #pragma once
 
@@ -127,12 +127,12 @@ struct TileProtoPso : ProtoPso<Real> {
   };
 
   // The items share the children evenly.
-  struct Bear {
+  struct Reproduce {
     int t;
 
     SHOAL_INLINE void run(const TileProtoPso& pso, Team& team, int island, int from, int to) const {
       constexpr int most_blocks = TileScratch::window_blocks;
-      const std::int64_t children = pso.census(island).children;
+      const std::int64_t children = pso.counts(island).children;
       const int width = draw_width(pso.dim);
       const int row_blocks = (width + 3) / 4;
       const auto end = static_cast<int>(children * to / pso.live(island));
@@ -164,7 +164,7 @@ struct TileProtoPso : ProtoPso<Real> {
         }
         for (int k = 0; k < count; ++k) {
           listed.first_word = std::int64_t{4} * k * row_blocks + first_words[k] % 4;
-          typename Plain::Bear{t}(pso, listed, parents[k]);
+          typename Plain::Reproduce{t}(pso, listed, parents[k]);
         }
       }
     }
@@ -172,7 +172,7 @@ struct TileProtoPso : ProtoPso<Real> {
 
   // Whether every slot is taken before and after this iteration. The roll then stays, with each member in its own slot.
   SHOAL_INLINE bool stays_full(int island) const {
-    return this->live(island) == this->slots_of(island) && this->census(island).live == this->slots_of(island);
+    return this->live(island) == this->slots_of(island) && this->counts(island).live == this->slots_of(island);
   }
 
   struct Conjugate {
@@ -218,7 +218,7 @@ struct TileProtoPso : ProtoPso<Real> {
       const std::ptrdiff_t first = pso.slot(island, 0);
       const Life* lives = &pso.lives[first];
       const std::int64_t* free_up_to = &pso.free_up_to[first];
-      const std::int64_t filled = pso.census(island).filled;
+      const std::int64_t filled = pso.counts(island).filled;
       int* roll = pso.roll.data() + first;
       Fitness* fitness = pso.fitness.data() + first;
       for (to = min(to, pso.slots_of(island)); from < to; from += Tile::room) {
@@ -241,7 +241,7 @@ struct TileProtoPso : ProtoPso<Real> {
     steps.evaluate(each_live(), Move{{{}, t}, plan_flight<Real>(*this, steps.in_place())});
     steps.settle(each_live());
     steps.for_each(each_island(), Decide{t});
-    steps.for_rows(each_live(), Bear{t});
+    steps.for_rows(each_live(), Reproduce{t});
     steps.for_rows(each_of(this->capacity / 2), Conjugate{t});
     steps.for_rows(each_of(this->capacity), Repopulate{t});
     steps.for_each(each_island(), typename Plain::Recount{});

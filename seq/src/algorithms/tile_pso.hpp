@@ -1,4 +1,4 @@
-// PSO on a CPU (tile_forms.hpp): a tile of particles is moved as one run of numbers.
+// PSO on a CPU (vectorised.hpp): a tile of particles is moved as one run of numbers.
 #pragma once
 
 #include <shoal/detail/algorithms/pso.hpp>

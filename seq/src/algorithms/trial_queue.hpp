@@ -44,7 +44,7 @@ class TrialQueue {
         }
       };
       if constexpr (Phase::chained) {
-        const int before = work_.part == Part::whole ? tile.count : 0;
+        const int before = work_.subphase == Subphase::whole ? tile.count : 0;
         for (int k = 0; k < before; ++k) {
           Trial trial{{island, tile.indices[k]}, tile.orders[k]};
           if (trial.order < 0) __builtin_unreachable();
@@ -64,7 +64,7 @@ class TrialQueue {
 
  private:
   SHOAL_INLINE void skip(Trial trial) const {
-    if (work_.part != Part::accept) work_.phase.skip(search_, team_, trial);
+    if (work_.subphase != Subphase::accept) work_.phase.skip(search_, team_, trial);
   }
 
   const Search& search_;

@@ -17,7 +17,7 @@ SHOAL_INLINE Bundle<V> within(Bundle<V> x, Bundle<V> /*limit*/) {
 // Whether all magnitudes surely are below the limit. A NaN is not.
 template <class V>
 SHOAL_INLINE bool are_below(Bundle<V> sizes, double limit) {
-  return !any(!((sizes.part[0] + sizes.part[1]) + (sizes.part[2] + sizes.part[3]) < splat<V>(limit)));
+  return !any(!((sizes.vectors[0] + sizes.vectors[1]) + (sizes.vectors[2] + sizes.vectors[3]) < splat<V>(limit)));
 }
 
 // In fma(-n, constant, x) the sign goes to the constant, where it costs nothing.
@@ -33,12 +33,12 @@ SHOAL_INLINE NegatedBundle<V> operator-(Bundle<V> x) {
 
 template <class V>
 SHOAL_INLINE Bundle<V> fma(NegatedBundle<V> a, Bundle<V> b, Bundle<V> c) {
-  return fused(a.of, bundled([&](int k) SHOAL_INLINE_LAMBDA { return -b.part[k]; }), c);
+  return fused(a.of, bundled([&](int k) SHOAL_INLINE_LAMBDA { return -b.vectors[k]; }), c);
 }
 
 template <class V>
 SHOAL_INLINE Bundle<V> operator/(Bundle<V> a, Bundle<V> b) {
-  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return a.part[k] / b.part[k]; });
+  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return a.vectors[k] / b.vectors[k]; });
 }
 
 template <class V>
@@ -48,7 +48,7 @@ SHOAL_INLINE void operator*=(Bundle<V>& a, Bundle<V> b) {
 
 template <class V>
 SHOAL_INLINE Bundle<V> floor(Bundle<V> x) {
-  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return floor(x.part[k]); });
+  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return floor(x.vectors[k]); });
 }
 
 // Below this, the rest of an angle needs no clamping.
@@ -59,9 +59,9 @@ template <bool cosine, class V>
 SHOAL_INLINE Bundle<V> moderate_sine(Bundle<V> x) {
   maths::Angle<Bundle<V>> angle = maths::split_angle(abs(x));
   return bundled([&](int k) SHOAL_INLINE_LAMBDA {  // as Angle::sine_after
-    const BitsOf<V> sign = (angle.quadrant.part[k] + (cosine ? 1U : 0U)) << (maths::sign_position<V> - 1);
-    const V value = bit_copy<decltype(V{} < V{})>(sign + sign) < 0 ? angle.cosine.part[k] : angle.sine.part[k];
-    return maths::times_sign(value, bit_copy<V>(cosine ? sign : sign ^ bits_of(x.part[k])));
+    const BitsOf<V> sign = (angle.quadrant.vectors[k] + (cosine ? 1U : 0U)) << (maths::sign_position<V> - 1);
+    const V value = bit_copy<decltype(V{} < V{})>(sign + sign) < 0 ? angle.cosine.vectors[k] : angle.sine.vectors[k];
+    return maths::times_sign(value, bit_copy<V>(cosine ? sign : sign ^ bits_of(x.vectors[k])));
   });
 }
 
@@ -74,7 +74,7 @@ template <class V>
       Bundle<V> x = bundled([&](int k) SHOAL_INLINE_LAMBDA { return values[done + k]; });
       if (!change(x)) return;
       SHOAL_UNROLL
-      for (int k = 0; k < bundle_size; ++k) values[done + k] = x.part[k];
+      for (int k = 0; k < bundle_size; ++k) values[done + k] = x.vectors[k];
     }
   };
   if (opcode == Opcode::exp) {

@@ -44,7 +44,7 @@ class Interpreter {
     for (int s = 0;; ++s) {
       stage_ = next_stage(program);
       choose_layout();
-      play_stage();
+      run_stage();
       if (stage_.reduction == Reduction::single) return partials_;
       V* results = inputs_.results[s];
       SHOAL_UNROLL
@@ -97,7 +97,7 @@ class Interpreter {
   // Along the rows, the last block begins early, since nothing can be read beyond them.
   SHOAL_INLINE int latest_block() const { return inputs_.along_rows ? values_ - formula_block : values_; }
 
-  SHOAL_INLINE void play_stage() {
+  SHOAL_INLINE void run_stage() {
     if (values_ == 0) return;
     AccumulatorStep steps[Translation<Real>::room];
     Operand stack[formula_stack_depth];
@@ -107,8 +107,8 @@ class Interpreter {
       Translation<Real> translation(stage_, inputs_, stack);
       for (bool whole = true, last = false; !last; whole = false) {
         last = translation.fill(steps);
-        if (whole && last) return play(steps, 0, values_);
-        play(steps, first, min(first + formula_block, values_));
+        if (whole && last) return interpret(steps, 0, values_);
+        interpret(steps, first, min(first + formula_block, values_));
       }
     }
   }
@@ -160,7 +160,7 @@ class Interpreter {
   }
 
   // Values `first` to `end` of the stage.
-  [[gnu::noinline]] void play(const AccumulatorStep* steps, std::ptrdiff_t first, std::ptrdiff_t end) {
+  [[gnu::noinline]] void interpret(const AccumulatorStep* steps, std::ptrdiff_t first, std::ptrdiff_t end) {
     const std::ptrdiff_t partial_count = fold_width * inputs_.groups;
     std::ptrdiff_t partial = first < partial_count ? first : first % partial_count;
     const std::ptrdiff_t latest = latest_block();
@@ -200,7 +200,7 @@ class Interpreter {
         front = moderate_sine<false>(front);
         if (count() > bundle_size) back = moderate_sine<false>(back);
       }
-      set([&](int k) SHOAL_INLINE_LAMBDA { return (k < bundle_size ? front : back).part[k % bundle_size]; });
+      set([&](int k) SHOAL_INLINE_LAMBDA { return (k < bundle_size ? front : back).vectors[k % bundle_size]; });
       return true;
     };
 

@@ -1,5 +1,5 @@
-// Philox (kernel/random/philox.hpp) on eight blocks at once (NEON: four), a round at a time so that a caller can interleave
-// it.
+// Philox (kernel/random/philox.hpp) on eight blocks at once (NEON: four), a round at a time so that a caller can
+// interleave it.
 #pragma once
 
 #include <shoal/detail/kernel/random/draws.hpp>
@@ -100,7 +100,7 @@ class PhiloxLanes {
     return {factors, held(key_[number][0]), held(key_[number][1]), number == philox_rounds - 1};
   }
 
-  static SHOAL_INLINE void play(Round round, State& state) {
+  static SHOAL_INLINE void apply(Round round, State& state) {
     Product of_0 = product(state.word[0], round.factors.of_0);
     Product of_2 = product(state.word[2], round.factors.of_2);
     // A shift and a shuffle go to different units.

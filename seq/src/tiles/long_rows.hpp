@@ -68,7 +68,7 @@ class LongRows {
           Bundle<Value> made =
               term(bundled([&](int n) SHOAL_INLINE_LAMBDA { return (*this)(first + (v + n) * width); }));
           SHOAL_UNROLL
-          for (int n = 0; n < bundle_size; ++n) partials.take(v + n, made.part[n]);
+          for (int n = 0; n < bundle_size; ++n) partials.take(v + n, made.vectors[n]);
         }
       });
       SHOAL_UNROLL
@@ -81,7 +81,7 @@ class LongRows {
     for (Value* next = ends; next < end; next += bundle_size) {
       Bundle<Value> made = term(bundled([&](int n) SHOAL_INLINE_LAMBDA { return next[n]; }));
       SHOAL_UNROLL
-      for (int n = 0; n < bundle_size; ++n) next[n] = made.part[n];
+      for (int n = 0; n < bundle_size; ++n) next[n] = made.vectors[n];
     }
 
     return joined<Operation>([&](int k) SHOAL_INLINE_LAMBDA {
@@ -107,7 +107,7 @@ class LongRows {
 
     SHOAL_INLINE void take(int v, Value terms) { partial[v % vectors] = Operation{}(partial[v % vectors], terms); }
 
-    // Takes `count` more terms from at most `most` vectors, and plays the butterfly down to one vector.
+    // Takes `count` more terms from at most `most` vectors, and runs the butterfly down to one vector.
     template <int most, class Terms>
     SHOAL_INLINE Value finish(int count, Terms terms) {
       const Value left = splat<Value>(count);

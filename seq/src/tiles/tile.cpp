@@ -39,26 +39,26 @@ SHOAL_INLINE void find_rows(const Matrix<Real>& candidates, const Tile& tile, co
 }  // namespace
 
 template <class Real>
-void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Part part, const TileScratch& scratch,
-                   Tile& tile) {
+void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Subphase subphase,
+                   const TileScratch& scratch, Tile& tile) {
   const int count = tile.count;
   const Real* points[Tile::room];
   Real noise[Tile::room];
-  if (part == Part::accept) {
+  if (subphase == Subphase::accept) {
     PackedTeam<Real> team(scratch, swarm.dim);
     for (int k = 0; k < count; ++k) tile.outcomes[k] = collected(swarm, team, tile.trial(k));
     return;
   }
   if (swarm.rounded.cells.empty()) {
     find_rows(candidates, tile, points);
-    if (part == Part::propose) {
+    if (subphase == Subphase::propose) {
       int* pending = swarm.pending.data() + swarm.batch_slot({tile.island, 0});
       for (int k = 0; k < count; ++k) pending[tile.indices[k]] = tile.rows[k] + 1;
     }
   } else {
     PackedTeam<Real> team(scratch, swarm.dim);
     for (int k = 0; k < count; ++k) {
-      points[k] = address_of(presented(swarm, team, part, tile.trial(k), candidates, tile.rows[k]));
+      points[k] = address_of(presented(swarm, team, subphase, tile.trial(k), candidates, tile.rows[k]));
     }
   }
   if (swarm.catalogue.noisy) {
@@ -70,7 +70,7 @@ void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Par
   }
   Lanes<Real>* spare = scratch.columns<Lanes<Real>>();
   evaluate_rows(swarm.catalogue, swarm.dim, points, noise, count, spare, tile.outcomes);
-  if (part != Part::whole || swarm.host.amend == nullptr) return;
+  if (subphase != Subphase::whole || swarm.host.amend == nullptr) return;
   const Island& island = swarm.islands[tile.island];
   for (int k = 0; k < count; ++k) {
     swarm.host.amend(swarm.host.context, {tile.island, island.iterations + 1, island.evaluations + tile.orders[k]},
@@ -79,8 +79,8 @@ void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Par
 }
 
 template <class Real>
-void record_outcomes(const Swarm<Real>& swarm, Part part, Tile& tile) {
-  if (part == Part::propose) {
+void record_outcomes(const Swarm<Real>& swarm, Subphase subphase, Tile& tile) {
+  if (subphase == Subphase::propose) {
     for (int k = 0; k < tile.count; ++k) leave_for_host(swarm, tile.trial(k), tile.outcomes[k]);
     return;
   }
@@ -94,9 +94,9 @@ void record_outcomes(const Swarm<Real>& swarm, Part part, Tile& tile) {
   for (int k = 0; k < tile.count; ++k) note_seen(swarm, tile.trial(k), tile.outcomes[k]);
 }
 
-template void find_outcomes(const Swarm<double>&, const Matrix<double>&, Part, const TileScratch&, Tile&);
-template void find_outcomes(const Swarm<float>&, const Matrix<float>&, Part, const TileScratch&, Tile&);
-template void record_outcomes(const Swarm<double>&, Part, Tile&);
-template void record_outcomes(const Swarm<float>&, Part, Tile&);
+template void find_outcomes(const Swarm<double>&, const Matrix<double>&, Subphase, const TileScratch&, Tile&);
+template void find_outcomes(const Swarm<float>&, const Matrix<float>&, Subphase, const TileScratch&, Tile&);
+template void record_outcomes(const Swarm<double>&, Subphase, Tile&);
+template void record_outcomes(const Swarm<float>&, Subphase, Tile&);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

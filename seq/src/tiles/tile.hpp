@@ -18,7 +18,7 @@ struct Tile {
   int proposed;
   alignas(64) int indices[room];
   int orders[room];
-  int rows[room + tile_items];  // among the search's candidates; not set in a Part::accept
+  int rows[room + tile_items];  // among the search's candidates; not set in a Subphase::accept
   alignas(64) Fitness outcomes[room];
 
   SHOAL_INLINE Trial trial(int k) const { return {{island, indices[k]}, orders[k]}; }
@@ -32,11 +32,11 @@ struct Tile {
 
 // The two steps between proposing and accepting, which are the same for every algorithm (kernel/evaluation.hpp).
 template <class Real>
-void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Part part, const TileScratch& scratch,
-                   Tile& tile);
+void find_outcomes(const Swarm<Real>& swarm, const Matrix<Real>& candidates, Subphase subphase,
+                   const TileScratch& scratch, Tile& tile);
 
-// Turns the outcomes into fitness or, in a Part::propose, leaves them for the host.
+// Turns the outcomes into fitness or, in a Subphase::propose, leaves them for the host.
 template <class Real>
-void record_outcomes(const Swarm<Real>& swarm, Part part, Tile& tile);
+void record_outcomes(const Swarm<Real>& swarm, Subphase subphase, Tile& tile);
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

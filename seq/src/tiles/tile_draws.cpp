@@ -24,14 +24,14 @@ constexpr int interleaved = SHOAL_VECTOR_BYTES == 32 ? 3 : 6;  // AVX2 has half 
 static_assert(interleaved * PhiloxLanes::words <= fill_overrun);
 
 template <int count>
-SHOAL_INLINE void play_rounds(const PhiloxLanes* philox, PhiloxLanes::Factors factors,
-                              PhiloxLanes::State (&states)[count]) {
+SHOAL_INLINE void apply_rounds(const PhiloxLanes* philox, PhiloxLanes::Factors factors,
+                               PhiloxLanes::State (&states)[count]) {
   SHOAL_UNROLL
   for (int round = PhiloxLanes::rounds_at_start; round < philox_rounds; ++round) {
     forget_contents(philox);
     PhiloxLanes::Round constants = philox->round(round, factors);
     SHOAL_UNROLL
-    for (PhiloxLanes::State& state : states) PhiloxLanes::play(constants, state);
+    for (PhiloxLanes::State& state : states) PhiloxLanes::apply(constants, state);
   }
 }
 
@@ -43,7 +43,7 @@ SHOAL_INLINE void make_blocks(const PhiloxLanes* philox, Numbers numbers, int do
   PhiloxLanes::Factors factors = PhiloxLanes::factors();
   SHOAL_UNROLL
   for (int k = 0; k < count; ++k) states[k] = philox->start(factors, numbers(done + k * PhiloxLanes::blocks));
-  play_rounds(philox, factors, states);
+  apply_rounds(philox, factors, states);
   SHOAL_UNROLL
   for (int k = 0; k < count; ++k) PhiloxLanes::store(states[k], words + 4 * done + k * PhiloxLanes::words);
 }
@@ -68,9 +68,9 @@ template <int vectors>
   const Short last = Short{} + static_cast<std::uint16_t>(size - 1);
   const auto outside = [&](Short place) { return Vector<std::int16_t>(place) > Vector<std::int16_t>(last); };
   const auto any_outside = [&](const Bundle<Short>& x) {
-    Short largest = x.part[0];
+    Short largest = x.vectors[0];
     SHOAL_UNROLL
-    for (int v = 1; v < vectors; ++v) largest = max(largest, x.part[v]);
+    for (int v = 1; v < vectors; ++v) largest = max(largest, x.vectors[v]);
     return any(outside(largest));
   };
   Short index = lane_numbers<Short>() + static_cast<std::uint16_t>(from);
@@ -83,12 +83,12 @@ template <int vectors>
     }));
     while (any_outside(x)) {
       Bundle<Short> next = permutation.pass<std::uint16_t>(x);
-      x = bundled([&](int v) { return outside(x.part[v]) ? next.part[v] : x.part[v]; });
+      x = bundled([&](int v) { return outside(x.vectors[v]) ? next.vectors[v] : x.vectors[v]; });
     }
     SHOAL_UNROLL
     for (int v = 0; v < vectors; ++v) {
-      store_lanes(places + first + v * shorts, widened_shorts(half_of<0>(x.part[v])));
-      store_lanes(places + first + v * shorts + shorts / 2, widened_shorts(half_of<1>(x.part[v])));
+      store_lanes(places + first + v * shorts, widened_shorts(half_of<0>(x.vectors[v])));
+      store_lanes(places + first + v * shorts + shorts / 2, widened_shorts(half_of<1>(x.vectors[v])));
     }
   }
 }
@@ -151,7 +151,7 @@ void fill_twin_words(const Stream& stream, std::uint32_t first_block, int blocks
                       ? philox->start(factors, numbers + static_cast<std::uint32_t>(done + k * PhiloxLanes::blocks))
                       : PhiloxLanes::start(twins[k / each], states[k % each]);
     }
-    play_rounds(philox, factors, states);
+    apply_rounds(philox, factors, states);
     SHOAL_UNROLL
     for (int k = 0; k < purposes * each; ++k)
       PhiloxLanes::store(states[k], words[k / each] + 4 * done + k % each * PhiloxLanes::words);

@@ -1,6 +1,6 @@
 // What a thread does with a range of a job's items.
 //
-// Beside its usual calls, a rule of a CPU's own form of an algorithm (tile_forms.hpp) may take many items at once:
+// Beside its usual calls, a rule of a CPU's own form of an algorithm (vectorised.hpp) may take many items at once:
 //   a rule    run(search, team, island, from, to)
 //   a phase   propose_all(search, team, tile), accept_all(search, team, tile), and find_all(search, tile), which
 //             returns whether it has found the outcomes itself; `room` is the most trials that it wants in a tile
@@ -44,12 +44,12 @@ template <class Search, class Rule>
 
 // As many rows as stay in the first cache between proposing and evaluating.
 template <class Phase, class Real>
-SHOAL_INLINE int tile_room(int dim, Part part) {
+SHOAL_INLINE int tile_room(int dim, Subphase subphase) {
   if constexpr (requires { Phase::room; }) {
     return Phase::room;
   } else {
     const int row_bytes = dim * static_cast<int>(sizeof(Real));
-    if (part != Part::whole) return Tile::room;  // the objective comes later, whatever the tile
+    if (subphase != Subphase::whole) return Tile::room;  // the objective comes later, whatever the tile
     constexpr int lanes = lane_count<Lanes<Real>>;
     return clamp(16384 / row_bytes / lanes * lanes, +lanes, +Tile::room);
   }
@@ -64,7 +64,7 @@ template <class Search, class Phase>
   const Phase& phase = work.phase;
   TeamFor<Search> team(TileScratch(memory, search.dim), search.dim);
   const TileScratch scratch(memory, search.dim);
-  const int room = tile_room<Phase, Real>(search.dim, work.part);
+  const int room = tile_room<Phase, Real>(search.dim, work.subphase);
   Tile tile;
 
   for_runs(search.islands, job, first, last, [&](int island, int from, int to) {
@@ -80,7 +80,7 @@ template <class Search, class Phase>
       }
     };
     for (TrialQueue trials(search, work, team, island, from, to); trials.refill(tile, room);) {
-      if (work.part != Part::accept) {
+      if (work.subphase != Subphase::accept) {
         if constexpr (requires { phase.propose_all(search, team, tile); }) {
           phase.propose_all(search, team, tile);
         } else {
@@ -89,9 +89,9 @@ template <class Search, class Phase>
       }
       bool found = false;
       if constexpr (requires { phase.find_all(shared, tile); }) found = phase.find_all(shared, tile);
-      if (!found) find_outcomes<Real>(shared, shared.candidates(), work.part, scratch, tile);
-      record_outcomes<Real>(shared, work.part, tile);
-      if (work.part == Part::propose) continue;
+      if (!found) find_outcomes<Real>(shared, shared.candidates(), work.subphase, scratch, tile);
+      record_outcomes<Real>(shared, work.subphase, tile);
+      if (work.subphase == Subphase::propose) continue;
       if constexpr (requires { phase.accept_all(search, team, tile); }) {
         phase.accept_all(search, team, tile);
       } else {

@@ -238,7 +238,7 @@ SHOAL_INLINE void order_by_codes(const Fitness* keys, int count, int* order, Tie
 
 // Sorts a run of rising indices whose codes have tied. A long one, as when a population has converged but for a few,
 // is ranked again by codes of its own.
-[[gnu::noinline]] void part_ties(const Fitness* keys, int* run, int length, bool has_all_keys) {
+[[gnu::noinline]] void break_ties(const Fitness* keys, int* run, int length, bool has_all_keys) {
   constexpr int longest_inserted = 12;
   int sorted = 1;
   while (sorted < length && !better(keys[run[sorted]], keys[run[sorted - 1]])) ++sorted;
@@ -264,7 +264,7 @@ void rank_in_lanes(const Fitness* keys, int count, int* order) {
   int first = 0;
   int end = 0;
   const auto close_run = [&]() SHOAL_INLINE_LAMBDA {
-    if (first < end) part_ties(keys, order + first, end - first, end - first == count);
+    if (first < end) break_ties(keys, order + first, end - first, end - first == count);
   };
   order_by_codes(keys, count, order, [&](int k) SHOAL_INLINE_LAMBDA {
     if (k != end) {

@@ -1,7 +1,7 @@
 // Every algorithm as tile kernels for one instruction set.
 #include <shoal/detail/kernel/program.hpp>
 
-#include "algorithms/tile_forms.hpp"
+#include "algorithms/vectorised.hpp"
 #include "tile_executor.hpp"
 
 namespace shoal::detail::inline SHOAL_TARGET {
@@ -9,11 +9,11 @@ namespace {
 
 void run(const Program& program, IslandRange islands, Traversal& traversal) {
   TileExecutor executor(islands, traversal);
-  const auto play = [&](const auto& search) { run_task(tile_form(search), program.task, executor); };
+  const auto run_program = [&](const auto& search) { run_task(vectorised(search), program.task, executor); };
   if (program.single_precision) {
-    visit_program<float>(program, play);
+    visit_program<float>(program, run_program);
   } else {
-    visit_program<double>(program, play);
+    visit_program<double>(program, run_program);
   }
 }
 

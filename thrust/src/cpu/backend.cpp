@@ -2,7 +2,7 @@
 #include <omp.h>
 
 #include <shoal/detail/host_backend.hpp>
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 
 #include "device.hpp"
 #include "traversal.hpp"
@@ -34,10 +34,10 @@ class OpenMpSystem {
  private:
   // OpenMP may grant fewer threads than were asked for, as inside the caller's own parallel region.
   void gather() {
-    Seating seating;
+    ThreadPlacement thread_placement;
     thrust::for_each_n(policy(), thrust::counting_iterator<int>(0), wanted_, [&](int k) {
       if (k == 0) granted_ = omp_get_num_threads();
-      if (omp_get_num_threads() == wanted_) seating.take_seat(k, wanted_);
+      if (omp_get_num_threads() == wanted_) thread_placement.place(k, wanted_);
     });
   }
 
@@ -85,7 +85,7 @@ class ThrustOwnForm final : public HostBackend, ThrustDevice {
       : HostBackend(place, workload), system_(place, workload), traversal_(system_.threads(), 0) {}
 
   void execute(const Program& program) override {
-    system_.run([&] { play_thrust_own_form(program, *this); });
+    system_.run([&] { dispatch_thrust_own_form(program, *this); });
   }
 
   Placement placement() const override { return {system_.threads(), {}, own_form_name("passes")}; }

@@ -28,16 +28,16 @@ struct HostQueue final : ThrustDevice {
 };
 
 template <class Real>
-void play(const Program& program, HostQueue& queue) {
+void dispatch(const Program& program, HostQueue& queue) {
   PassExecutor<Real, HostQueue> executor(queue);
   visit_program<Real>(program, [&](const auto& search) { run_task(search, program.task, executor); });
 }
 
 }  // namespace
 
-void play_thrust_own_form(const Program& program, ThrustDevice& device) {
+void dispatch_thrust_own_form(const Program& program, ThrustDevice& device) {
   HostQueue queue(device);
-  (program.single_precision ? play<float> : play<double>)(program, queue);
+  (program.single_precision ? dispatch<float> : dispatch<double>)(program, queue);
 }
 
 }  // namespace shoal::detail

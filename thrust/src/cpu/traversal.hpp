@@ -94,14 +94,14 @@ class alignas(64) ThrustWorker final : public Traversal {
 class ThrustTraversal final : public Traversal {
  public:
   ThrustTraversal(int threads, std::size_t scratch_bytes)
-      : workers_(threads, ThrustWorker(scratch_bytes)), dealer_(threads) {}
+      : workers_(threads, ThrustWorker(scratch_bytes)), stealing_(threads) {}
 
   void visit(const TileJob& job) override {
     if (job.items <= 1) {
       alone().visit(job);
     } else if (const int pieces = pieces_a_thread(job, threads()); pieces > 1) {
-      dealer_.reset();
-      for_workers([&](ThrustWorker& worker, int k) { dealer_.work(job, 0, pieces, k, threads(), worker.scratch()); });
+      stealing_.reset();
+      for_workers([&](ThrustWorker& worker, int k) { stealing_.work(job, 0, pieces, k, threads(), worker.scratch()); });
     } else {
       for_workers([&](ThrustWorker& worker, int k) { run_share(job, k, threads(), worker.scratch()); });
     }
@@ -154,7 +154,7 @@ class ThrustTraversal final : public Traversal {
   }
 
   std::vector<ThrustWorker> workers_;
-  Dealer dealer_;
+  WorkStealing stealing_;
 };
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

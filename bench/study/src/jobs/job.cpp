@@ -143,7 +143,7 @@ std::optional<RunRecord> perform_together(const Job& job, const PreparedProblem&
   const Clock::time_point start = Clock::now();
   const auto elapsed = [start] { return std::chrono::duration<double>(Clock::now() - start).count(); };
   RunSeries series(prepared.problem, prepared.options, seeds);
-  series.advance();  // the first batch is the initial populations
+  series.advance();  // the first burst is the initial populations
   const double set_up_seconds = elapsed() + prepared.seconds;
   Counts counts;
   if (extras.counts) counts.set_up = StageCounter::take();
@@ -221,19 +221,19 @@ Options options_of(const Job& job) {
   return options;
 }
 
-void Performer::warm_up(const Job& job) const {
-  constexpr int batches = 3;  // a run's first batches are short
+void JobRunner::warm_up(const Job& job) const {
+  constexpr int bursts = 3;  // a run's first bursts are short
   if (job.ranks > 1) return;
   const PreparedProblem prepared = problems_.prepare(job.setting, options_of(job));
   if (job.setting.contains("together")) {
-    perform_together(job, prepared, {}, [batch = 1]() mutable { return ++batch < batches; });
+    perform_together(job, prepared, {}, [burst = 1]() mutable { return ++burst < bursts; });
     return;
   }
   Run run(prepared.problem, prepared.options);
-  for (int batch = 0; batch < batches && run.advance();) ++batch;
+  for (int burst = 0; burst < bursts && run.advance();) ++burst;
 }
 
-std::optional<RunRecord> Performer::perform(const Job& job, Extras extras, const GoOn& go_on) const {
+std::optional<RunRecord> JobRunner::perform(const Job& job, Extras extras, const GoOn& go_on) const {
   const PreparedProblem prepared = problems_.prepare(job.setting, options_of(job));
   if (job.ranks > 1) {
     std::vector<std::string> words = problems_.arguments(job.setting, job.seed);
@@ -249,7 +249,7 @@ std::optional<RunRecord> Performer::perform(const Job& job, Extras extras, const
   return (job.setting.contains("together") ? perform_together : perform_alone)(job, prepared, extras, go_on);
 }
 
-void Performer::perform_seeds(std::span<const Job> jobs, Extras extras, const GoOn& go_on,
+void JobRunner::perform_seeds(std::span<const Job> jobs, Extras extras, const GoOn& go_on,
                               const std::function<void(RunRecord)>& keep) const {
   const Job& first = jobs.front();
   const PreparedProblem prepared = problems_.prepare(first.setting, options_of(first));

@@ -42,9 +42,9 @@ struct Extras {
   bool counts = false;
 };
 
-class Performer {
+class JobRunner {
  public:
-  Performer(const ProblemMaker& problems, std::filesystem::path program)
+  JobRunner(const ProblemMaker& problems, std::filesystem::path program)
       : problems_(problems), program_(std::move(program)) {}
 
   // A moment of the job's work, so that its code, threads and memory are ready when it is timed.

@@ -4,7 +4,7 @@
 
 namespace shoal::detail::study {
 
-bool identify_earlier_data(const std::vector<PlannedExperiment>& planned, const Performer& performer,
+bool identify_earlier_data(const std::vector<PlannedExperiment>& planned, const JobRunner& job_runner,
                            StudyRecord& study, std::vector<RunRecord>& stored, const GoOn& go_on) {
   std::map<std::string, std::string> digests;
   for (const PlannedExperiment& experiment : planned) {
@@ -24,7 +24,7 @@ bool identify_earlier_data(const std::vector<PlannedExperiment>& planned, const 
     job.place = {};
     job.ranks = 1;
     job.dim = shortest.result.dim;
-    const std::optional<RunRecord> again = performer.perform(job, {}, go_on);
+    const std::optional<RunRecord> again = job_runner.perform(job, {}, go_on);
     if (!again) return false;
     const bool same = again->digest == shortest.digest && again->measures == shortest.measures;
     const std::string& digest = study.earlier_data[key] = same ? digests.at(key) : "earlier";

@@ -93,12 +93,12 @@ struct TermShape {
   int after;
 };
 
-// Where the objective cannot be called in place, an iteration runs in parts. Around each phase: the `lead` (everything
+// Where the objective cannot be called in place, an iteration is split. Around each phase: the `lead` (everything
 // since the phase before; after the last phase, the rest), then `propose` and `accept` for each link of its chains.
-enum class Part : std::int32_t { whole, lead, propose, accept };
+enum class Subphase : std::int32_t { whole, lead, propose, accept };
 
-struct Cut {
-  Part part = Part::whole;
+struct SplitPoint {
+  Subphase subphase = Subphase::whole;
   int phase = 0;
   int link = 0;
 };
@@ -113,7 +113,7 @@ struct Task {
   int first = 0;  // iterations, both included; iteration 0 makes the first population. For the probe, a Primitive
   int last = 0;
   int log_from = 0;  // the iteration that the log's first entries stand for
-  Cut cut{};
+  SplitPoint split{};
 };
 
 // A task for one algorithm, as it crosses from the engine to a back end. visit_program() gives it back its type.

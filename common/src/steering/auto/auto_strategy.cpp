@@ -8,7 +8,7 @@ namespace {
 std::vector<Vector> free_guesses(const SearchSpace& space, const Options& options) {
   std::vector<Vector> guesses;
   guesses.reserve(options.guesses.size());
-  for (const Vector& guess : options.guesses) guesses.push_back(space.free_part(space.scaled(guess)));
+  for (const Vector& guess : options.guesses) guesses.push_back(space.free_coordinates(space.scaled(guess)));
   return guesses;
 }
 
@@ -54,7 +54,8 @@ void AutoStrategy::learn(const Round& round) {
   // Points far from the record help to tell this function from another.
   for (int k = 0; rounds_ == 0 && k < round.size(); ++k) {
     const std::span<const double> x = round.point(k);
-    keep_among_best(ends_, {space_.free_part(space_.scaled({x.begin(), x.end()})), round.observations[k].fitness});
+    keep_among_best(ends_,
+                    {space_.free_coordinates(space_.scaled({x.begin(), x.end()})), round.observations[k].fitness});
   }
   ++rounds_;
   main_.learn(round);

@@ -9,7 +9,7 @@
 
 namespace shoal::detail {
 
-// Whether each thread should play whole islands, and so meet no other until the batch ends.
+// Whether each thread should run whole islands, and so meet no other until the burst ends.
 inline bool deals_whole_islands(const Workload& workload, int threads) {
   return threads > 1 && !workload.host_objective &&
          (workload.islands % threads == 0 || workload.islands >= 8 * threads);
@@ -53,20 +53,20 @@ inline int pieces_a_thread(const TileJob& job, int threads) {
 
 // Each thread works through its own share of a job's pieces, which keeps its rows in its cache, and then helps the
 // rest.
-class Dealer {
+class WorkStealing {
  public:
-  explicit Dealer(int threads) : hands_(threads) {}
+  explicit WorkStealing(int threads) : queues_(threads) {}
 
   // Before a series of jobs, whose turns are 0, 1, 0, ... and which are parted by barriers.
   void reset() {
-    for (Hand& hand : hands_) hand.taken[0] = 0;
+    for (Queue& queue : queues_) queue.taken[0] = 0;
   }
 
   void work(const TileJob& job, unsigned turn, int pieces, int thread, int threads, std::byte* scratch) {
-    hands_[thread].taken[1 - turn].store(0, std::memory_order_relaxed);
+    queues_[thread].taken[1 - turn].store(0, std::memory_order_relaxed);
     for (int k = 0; k < threads; ++k) {
       const int owner = (thread + k) % threads;
-      std::atomic<int>& taken = hands_[owner].taken[turn];
+      std::atomic<int>& taken = queues_[owner].taken[turn];
       while (taken.load(std::memory_order_relaxed) < pieces) {
         const int piece = taken.fetch_add(1, std::memory_order_relaxed);
         if (piece < pieces)
@@ -76,10 +76,10 @@ class Dealer {
   }
 
  private:
-  struct alignas(64) Hand {
+  struct alignas(64) Queue {
     std::atomic<int> taken[2];
   };
-  std::vector<Hand> hands_;
+  std::vector<Queue> queues_;
 };
 
 }  // namespace shoal::detail

@@ -56,7 +56,7 @@ struct TileKernels {
   std::size_t (*scratch_bytes)(int dim);
   int (*argmin)(const Fitness* keys, int first, int last);
   void (*rank)(const Fitness* keys, int count, int* order);  // of up to longest_tile_segment
-  // Plays the program for a range of islands. Several threads may play it together, each with its own traversal.
+  // Runs the program for a range of islands. Several threads may run it together, each with its own traversal.
   void (*run)(const Program& program, IslandRange islands, Traversal& traversal);
 };
 

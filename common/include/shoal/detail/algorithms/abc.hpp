@@ -179,7 +179,7 @@ struct Abc : Swarm<Real> {
   struct ForageByRevision {
     template <class Team>
     SHOAL_INLINE void operator()(const Abc& hive, Team& team, Member source) const {
-      Evaluating<Forage<by_onlookers>> work{{}, Part::whole, 0};
+      Evaluating<Forage<by_onlookers>> work{{}, Subphase::whole, 0};
       const int at = hive.slot(source);
       for (Trial trial = work.first(hive, source); trial.order >= 0; trial = work.after(hive, trial)) {
         if (!work.admit(hive, team, trial)) return;
@@ -193,7 +193,7 @@ struct Abc : Swarm<Real> {
   };
 
   SHOAL_INLINE Span<Real> memo_of(Member source) const {
-    return memos.part(this->slot(source) * memo_cells(), memo_cells());
+    return memos.subspan(this->slot(source) * memo_cells(), memo_cells());
   }
 
   SHOAL_INLINE int changed_by(Trial trial) const {
@@ -247,7 +247,7 @@ struct Abc : Swarm<Real> {
 
   SHOAL_INLINE int source_for(int island, std::uint32_t word) const {
     const int count = this->live(island);
-    Span<std::int64_t> sums = weights_up_to.part(this->slot(island, 0), count);
+    Span<std::int64_t> sums = weights_up_to.subspan(this->slot(island, 0), count);
     const std::int64_t mark = onlooker_mark(word, sums[count - 1]);
     int source = 0;
     for (int span = count; span > 1; span -= span / 2) source += sums[source + span / 2 - 1] <= mark ? span / 2 : 0;
@@ -274,7 +274,7 @@ struct Abc : Swarm<Real> {
     }
   };
 
-  // At most one in an island, so it can settle the island's books itself.
+  // At most one in an island, so it can update the island's counts itself.
   struct Scout : SingleTrials {
     static constexpr bool proposal_reads_once = false;
     int t;

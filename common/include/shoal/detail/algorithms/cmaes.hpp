@@ -2,15 +2,15 @@
 //
 // A sample is mean + width * deviation * y, coordinate by coordinate, where y = A z has unit variances and z is
 // standard normal. So A A' is the correlation matrix, and the step size is part of the deviations. A is updated by
-// multiplication (Beyer and Sendhoff, 2017), which needs no decomposition. In the diagonal form it stays the identity.
+// multiplication (Beyer and Sendhoff, 2017), which needs no decomposition. In the diagonal model it stays the identity.
 #pragma once
 
 #include <shoal/detail/algorithms/cmaes_box.hpp>
 #include <shoal/detail/algorithms/cmaes_rates.hpp>
 #include <shoal/detail/algorithms/description.hpp>
-#include <shoal/detail/kernel/random/deviates.hpp>
 #include <shoal/detail/kernel/evaluation.hpp>
 #include <shoal/detail/kernel/fold.hpp>
+#include <shoal/detail/kernel/random/deviates.hpp>
 #include <shoal/detail/kernel/row_sums.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
@@ -73,7 +73,7 @@ struct Cmaes : Swarm<Real> {
     vector_count
   };
 
-  // A part's rows of `sums`. The second is of y or, in the diagonal form, of the squares of z.
+  // A chunk's rows of `sums`. The second is of y or, in the diagonal model, of the squares of z.
   enum Sum : std::uint8_t { of_normals, of_moves, of_first_axis };
 
   struct Weights {
@@ -88,7 +88,7 @@ struct Cmaes : Swarm<Real> {
   int most_doublings = 0;
   int smallest_island = 0;
   int axis_count = 0;
-  int most_parts = 0;
+  int most_chunks = 0;
   Span<CmaRates> rate_table;  // by an island's first size, then its doublings
   Span<Descent> descents;
   Matrix<Real> vectors;
@@ -119,7 +119,7 @@ struct Cmaes : Swarm<Real> {
     setup.table(rate_table, "rates", sizes * levels, [&](int k) {
       const CmaRates made =
           cma_rates(this->dim, (smallest_island + k / levels) << k % levels, diagonal, max(32, sum_count()));
-      most_parts = max(most_parts, made.parts);
+      most_chunks = max(most_chunks, made.chunks);
       return made;
     });
     setup.state(descents, "descents", 1);
@@ -132,7 +132,7 @@ struct Cmaes : Swarm<Real> {
     setup.scratch(overshoots, "overshoots", penalty > 0 ? this->capacity : 0);
     setup.scratch(by_rank, "by_rank", this->capacity);
     setup.scratch(penalised, "penalised", this->capacity);
-    setup.scratch(sums, "sums", std::int64_t{most_parts} * sum_count());
+    setup.scratch(sums, "sums", std::int64_t{most_chunks} * sum_count());
     setup.scratch(squared_lengths, "squared_lengths", this->capacity);
     setup.scratch(weights, "weights", this->capacity);
   }
@@ -147,8 +147,8 @@ struct Cmaes : Swarm<Real> {
   SHOAL_INLINE Row<Real> vector(int island, Vector which) const { return vectors[island * vector_count + which]; }
   SHOAL_INLINE std::int64_t first_axis(int island) const { return std::int64_t{island} * axis_count; }
   SHOAL_INLINE int sum_count() const { return of_first_axis + axis_count; }
-  SHOAL_INLINE Row<Real> sum(int island, int part, int which) const {
-    return sums[(std::int64_t{island} * most_parts + part) * sum_count() + which];
+  SHOAL_INLINE Row<Real> sum(int island, int chunk, int which) const {
+    return sums[(std::int64_t{island} * most_chunks + chunk) * sum_count() + which];
   }
 
   SHOAL_INLINE const CmaRates& rates(int island) const {
@@ -337,8 +337,8 @@ struct Cmaes : Swarm<Real> {
     }
   };
 
-  // An item makes one sum over one part of the population. A part has at least as many members as sums.
-  SHOAL_INLINE Extent each_sum_of_each_part() const { return {1, sum_count(), false}; }
+  // An item makes one sum over one chunk of the population. A chunk has at least as many members as sums.
+  SHOAL_INLINE Extent each_sum_of_each_chunk() const { return {1, sum_count(), false}; }
 
   struct Gather {
     static constexpr bool in_one_pass = true;
@@ -346,12 +346,12 @@ struct Cmaes : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const Cmaes& cma, Team& team, Member item) const {
       const CmaRates& rates = cma.rates(item.island);
-      const int part = item.index / cma.sum_count();
+      const int chunk = item.index / cma.sum_count();
       const int which = item.index % cma.sum_count();
-      if (part >= rates.parts || !cma.is_whole(item.island)) return;
-      const int first = cma.slot(item.island, part * rates.share);
-      const int count = min(rates.share, cma.live(item.island) - part * rates.share);
-      Row<Real> sum = cma.sum(item.island, part, which);
+      if (chunk >= rates.chunks || !cma.is_whole(item.island)) return;
+      const int first = cma.slot(item.island, chunk * rates.share);
+      const int count = min(rates.share, cma.live(item.island) - chunk * rates.share);
+      Row<Real> sum = cma.sum(item.island, chunk, which);
       const auto in_shape = [&](int k) SHOAL_INLINE_LAMBDA { return cma.weights[first + k].in_shape; };
       if (cma.diagonal && which == of_moves) {
         sum_rows<true>(team, cma.normals, first, count, in_shape, sum);
@@ -367,13 +367,13 @@ struct Cmaes : Swarm<Real> {
     }
   };
 
-  // Adds the other parts to the first.
+  // Adds the other chunks to the first.
   template <class Team>
   SHOAL_INLINE Row<Real> total(Team& team, int island, int which) const {
     Row<Real> whole = sum(island, 0, which);
     SHOAL_ROLLED
-    for (int part = 1, parts = rates(island).parts; part < parts; ++part) {
-      Row<Real> next = sum(island, part, which);
+    for (int chunk = 1, chunks = rates(island).chunks; chunk < chunks; ++chunk) {
+      Row<Real> next = sum(island, chunk, which);
       team.for_coordinates([&](int j)
                                SHOAL_INLINE_LAMBDA { team.store(whole, j, team.load(whole, j) + team.load(next, j)); });
     }
@@ -494,7 +494,7 @@ struct Cmaes : Swarm<Real> {
     steps.for_each(each_live(), Penalise{});
     steps.rank(penalised);
     steps.for_each(each_live(), Weigh{});
-    steps.for_rows(each_sum_of_each_part(), Gather{});
+    steps.for_rows(each_sum_of_each_chunk(), Gather{});
     steps.for_rows(each_island(), Advance{});
     if (!diagonal) steps.for_rows(each_of(axis_count), TurnAxes{});
     steps.settle_and_close(each_live());

@@ -25,14 +25,14 @@ struct CmaRates {
   Cumulation shape_path;
   double step_rate;      // c_sigma / d_sigma
   double normal_length;  // the mean length of a standard normal vector
-  int share;             // sums over the population are made in parts of this many members
-  int parts;
+  int share;             // sums over the population are made in chunks of this many members
+  int chunks;
 };
 
 SHOAL_INLINE Cumulation cumulation(double rate, double mass) { return {1 - rate, sqrt(rate * (2 - rate) * mass)}; }
 
 // Hansen's defaults (The CMA evolution strategy: a tutorial, 2016); for a diagonal covariance, those of Akimoto and
-// Hansen (2020). A part has at least `least_share` members.
+// Hansen (2020). A chunk has at least `least_share` members.
 inline CmaRates cma_rates(int dim, int population, bool diagonal, int least_share) {
   const double n = dim;
   CmaRates rates{};
@@ -73,7 +73,7 @@ inline CmaRates cma_rates(int dim, int population, bool diagonal, int least_shar
 
   // No thread's loop is then much longer than the root of the population.
   rates.share = max(least_share, 4 * static_cast<int>(sqrt(static_cast<double>(population)) / 4 + 1));
-  rates.parts = (population + rates.share - 1) / rates.share;
+  rates.chunks = (population + rates.share - 1) / rates.share;
   return rates;
 }
 

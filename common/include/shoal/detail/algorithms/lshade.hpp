@@ -4,8 +4,8 @@
 
 #include <shoal/detail/algorithms/paired_rows.hpp>
 #include <shoal/detail/kernel/claims.hpp>
-#include <shoal/detail/kernel/random/deviates.hpp>
 #include <shoal/detail/kernel/fold.hpp>
+#include <shoal/detail/kernel/random/deviates.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
@@ -61,7 +61,7 @@ struct Lshade : PairedRows<Real> {
     Real rate;  // CR
   };
 
-  struct Books {
+  struct Cursors {
     std::int32_t archived;
     std::int32_t next_memory;
   };
@@ -73,7 +73,7 @@ struct Lshade : PairedRows<Real> {
   int archive_stride = 0;
   Matrix<Real> archive;
   Span<Control> memory;
-  Span<Books> books;
+  Span<Cursors> cursors;
   Span<int> elite_rows;
   Span<Control> controls;
   Span<double> weights;
@@ -92,7 +92,7 @@ struct Lshade : PairedRows<Real> {
     this->prepare_rows(setup);
     setup.state(archive, "archive", archive_stride);
     setup.state(memory, "memory", memory_size, Control{Real(0.5), Real(0.5)});
-    setup.state(books, "books", 1);
+    setup.state(cursors, "books", 1);
     setup.scratch(elite_rows, "elite_rows", this->capacity);
     setup.scratch(controls, "controls", this->capacity);
     setup.scratch(weights, "weights", this->capacity);
@@ -140,21 +140,21 @@ struct Lshade : PairedRows<Real> {
     SHOAL_INLINE void operator()(const Lshade& de, Team& /*team*/, Member item) const {
       const int live = de.population_at(item.island, t);
       de.islands.update(item.island).live = live;
-      Books& own = de.books.update(item.island);
+      Cursors& own = de.cursors.update(item.island);
       own.archived = min(own.archived, de.archive_room(live));
     }
   };
 
   // What all trials of an island's iteration share.
-  struct Census {
+  struct Counts {
     int live;
     int elite;
     int archived;
   };
 
-  SHOAL_INLINE Census census(int island) const {
+  SHOAL_INLINE Counts counts(int island) const {
     const int live = this->live(island);
-    return {live, max(2, nearest_whole(elite_share * live)), books[island].archived};
+    return {live, max(2, nearest_whole(elite_share * live)), cursors[island].archived};
   }
 
   struct Crossing {
@@ -213,7 +213,7 @@ struct Lshade : PairedRows<Real> {
       Control own = draw_control(de, trial, team.words(de.stream(island, t, control), trial.index));
       team.once([&] { de.controls.set(de.slot(trial), own); });
 
-      Census count = de.census(island);
+      Counts count = de.counts(island);
       Words draws = team.words(de.stream(island, t, donors), trial.index);
       const int p = below(draws[0], count.elite);
       const int a = other_than(draws[1], count.live, trial.index);
@@ -260,7 +260,7 @@ struct Lshade : PairedRows<Real> {
       const int first = member.island * de.archive_stride;
       int target = -1;
       if (de.flags[at] != 0 && room > 0) {
-        target = first + de.books[member.island].archived + static_cast<int>(de.flags_up_to[at]) - 1;
+        target = first + de.cursors[member.island].archived + static_cast<int>(de.flags_up_to[at]) - 1;
         if (target >= first + room) {
           target = first + below(team.words(de.stream(member.island, t, archive_slot), member.index)[0], room);
           de.overwrites.add(target, at);
@@ -296,8 +296,8 @@ struct Lshade : PairedRows<Real> {
     SHOAL_INLINE void operator()(const Lshade& de, Team& team, Member item) const {
       const int count = de.live(item.island);
       const int first = de.slot(item.island, 0);
-      Span<Control> controls = de.controls.part(first, count);
-      Span<double> weights = de.weights.part(first, count);
+      Span<Control> controls = de.controls.subspan(first, count);
+      Span<double> weights = de.weights.subspan(first, count);
       Sums<4> total = team.fold(count, Add{}, [&](int i) SHOAL_INLINE_LAMBDA {
         const double step = controls[i].step;
         const double rate = controls[i].rate;
@@ -312,7 +312,7 @@ struct Lshade : PairedRows<Real> {
   SHOAL_INLINE void remember(int island, Control means) const {
     const int count = this->live(island);
     const auto successes = static_cast<int>(flags_up_to[this->slot(island, count - 1)]);
-    Books& own = books.update(island);
+    Cursors& own = cursors.update(island);
     own.archived = min(own.archived + successes, archive_room(count));
     if (!is_finite(means.step)) return;  // 0 / 0: no success had any weight
     memory.set(island * memory_size + own.next_memory, {means.step, is_finite(means.rate) ? means.rate : 0});

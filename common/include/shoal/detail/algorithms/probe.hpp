@@ -50,7 +50,7 @@ struct Probe : Swarm<Real> {
       const int cells = probe.sets * probe.level_count;
       const int step = probe.sets == 1 ? 0 : probe.level_count;
       Span<std::uint16_t> all = probe.levels;
-      Span<std::uint32_t> own = probe.share_counts.part(share.index * cells, cells);
+      Span<std::uint32_t> own = probe.share_counts.subspan(share.index * cells, cells);
       const std::int64_t end = all.size() * (share.index + 1) / probe.shares;
       std::int64_t k = all.size() * share.index / probe.shares;
       for (; k + 4 <= end; k += 4) {

@@ -138,7 +138,7 @@ struct ProtoPso : Particles<Real> {
     }
   };
 
-  struct Bear {
+  struct Reproduce {
     int t;
 
     template <class Team>
@@ -220,13 +220,13 @@ struct ProtoPso : Particles<Real> {
     }
   };
 
-  struct Census {
+  struct Counts {
     int children;  // they take the lowest free slots
     int filled;    // revivals take the next ones, up to this many in all
     int live;
   };
 
-  SHOAL_INLINE Census census(int island) const {
+  SHOAL_INLINE Counts counts(int island) const {
     const auto free = static_cast<int>(free_up_to[this->slot(island, this->capacity - 1)]);
     const int survivors = slots_of(island) - free;
     const int children = min(static_cast<int>(parents_up_to[this->slot(island, this->live(island) - 1)]), free);
@@ -242,7 +242,7 @@ struct ProtoPso : Particles<Real> {
     SHOAL_INLINE void operator()(const ProtoPso& pso, Team& team, Member particle) const {
       if (particle.index >= pso.slots_of(particle.island)) return;
       const int at = pso.slot(particle);
-      Census count = pso.census(particle.island);
+      Counts count = pso.counts(particle.island);
       const auto free_so_far = static_cast<int>(pso.free_up_to[at]);
       Life life = pso.lives[at];
       if (life.alive == 0) {
@@ -271,7 +271,7 @@ struct ProtoPso : Particles<Real> {
   struct Recount {
     template <class Team>
     SHOAL_INLINE void operator()(const ProtoPso& pso, Team& /*team*/, Member item) const {
-      const int live = pso.census(item.island).live;
+      const int live = pso.counts(item.island).live;
       pso.islands.update(item.island).live = live;
     }
   };
@@ -282,7 +282,7 @@ struct ProtoPso : Particles<Real> {
     steps.evaluate(each_live(), Move{{}, t});
     steps.settle(each_live());
     steps.scan(each_live(), flags, parents_up_to);
-    steps.for_rows(each_live(), Bear{t});
+    steps.for_rows(each_live(), Reproduce{t});
     steps.for_rows(each_of(this->capacity / 2), Conjugate{t});
     steps.for_each(each_slot, Die{});
     steps.scan(each_slot, flags, free_up_to);

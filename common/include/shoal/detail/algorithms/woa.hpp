@@ -66,7 +66,7 @@ struct Whales : Swarm<Real> {
     std::int64_t first = (std::int64_t{t % table_iterations} * this->island_count + island) * table_words();
     if (purpose != first_position_purpose) first += (min<std::uint32_t>(purpose, own_step) - 1) * whale_words();
     if (purpose == offered_step) first += coordinate_words();
-    result.table = table.part(first, per_whale ? whale_words() : coordinate_words());
+    result.table = table.subspan(first, per_whale ? whale_words() : coordinate_words());
     return result;
   }
 

@@ -36,8 +36,8 @@ class Primitives {
   Placement placement() const;
 
  private:
-  struct Parts;
-  std::unique_ptr<Parts> parts_;
+  struct Bound;
+  std::unique_ptr<Bound> bound_;
 };
 
 }  // namespace shoal::detail

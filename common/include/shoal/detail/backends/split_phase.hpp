@@ -8,7 +8,7 @@
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// A Part::propose or a Part::accept. Proposing leaves the candidate's noise in the place of its outcome.
+// A Subphase::propose or a Subphase::accept. Proposing leaves the candidate's noise in the place of its outcome.
 template <class Phase>
 struct AroundEvaluation {
   Evaluating<Phase> work;
@@ -17,10 +17,10 @@ struct AroundEvaluation {
   SHOAL_INLINE void operator()(const Search& search, Team& team, Member member) const {
     Trial trial = work.first(search, member);
     if (trial.order < 0 || !work.admit(search, team, trial)) return;
-    if (work.part == Part::accept) {
-      Evaluating<Phase>{work.phase, Part::accept, 0}.conclude(search, team, trial, collected(search, team, trial));
+    if (work.subphase == Subphase::accept) {
+      Evaluating<Phase>{work.phase, Subphase::accept, 0}.conclude(search, team, trial, collected(search, team, trial));
     } else {
-      Evaluating<Phase>{work.phase, Part::propose, 0}.propose(search, team, trial);
+      Evaluating<Phase>{work.phase, Subphase::propose, 0}.propose(search, team, trial);
       team.once([&] { leave_for_host(search, trial, {0, noise_of(search, trial)}); });
     }
   }
@@ -47,16 +47,16 @@ struct OfFamily {
 };
 
 // For an executor with visit_around(search, AroundEvaluation, extent) and evaluate_waiting(swarm, EvaluateWaiting,
-// extent, OfFamily). A chained phase that is not run in parts takes one call for each link.
+// extent, OfFamily). A chained phase that is not split takes one call for each link.
 template <class Executor, class Search, class Phase>
 void launch_split_phase(Executor& executor, const Search& search, const Evaluating<Phase>& work, Extent extent) {
   using Real = typename Search::Real;
   const Swarm<Real>& swarm = search;
-  const auto around = [&](Part part) {
-    executor.visit_around(search, AroundEvaluation<Phase>{{work.phase, part, work.link}}, extent);
+  const auto around = [&](Subphase subphase) {
+    executor.visit_around(search, AroundEvaluation<Phase>{{work.phase, subphase, work.link}}, extent);
   };
-  if (work.part != Part::accept) {
-    around(Part::propose);
+  if (work.subphase != Subphase::accept) {
+    around(Subphase::propose);
     const EvaluateWaiting<Real> rule{swarm.rounded.cells.empty() ? search.candidates() : swarm.rounded};
     const auto evaluate = [&](auto family) { executor.evaluate_waiting(swarm, rule, extent, family); };
     const Family family = family_of(swarm.catalogue);
@@ -66,7 +66,7 @@ void launch_split_phase(Executor& executor, const Search& search, const Evaluati
     if (family == Family::cec2022) evaluate(OfFamily<Family::cec2022>{});
     if (family == Family::small) evaluate(OfFamily<Family::small>{});
   }
-  if (work.part != Part::propose) around(Part::accept);
+  if (work.subphase != Subphase::propose) around(Subphase::accept);
 }
 
 template <class Search>
@@ -78,13 +78,13 @@ concept launches_each_operation = Search::description.launches_each_operation;
 template <class Executor, class Search, class Phase>
 void launch_phase(Executor& executor, const Search& search, const Evaluating<Phase>& work, Extent extent) {
   if constexpr (!std::is_same_v<Phase, Newcomers> && !launches_each_operation<Search>) {
-    if (work.part == Part::whole && family_of(search.catalogue) == Family::classic &&
+    if (work.subphase == Subphase::whole && family_of(search.catalogue) == Family::classic &&
         executor.is_lean(search.dim, extent)) {
       return executor.template fused<Family::classic>(search, work.phase, extent);
     }
   }
   if constexpr (Phase::chained) {
-    if (work.part == Part::whole) return executor.template fused<Family::any>(search, work.phase, extent);
+    if (work.subphase == Subphase::whole) return executor.template fused<Family::any>(search, work.phase, extent);
   }
   launch_split_phase(executor, search, work, extent);
 }
@@ -100,7 +100,7 @@ struct FusedPhase {
 
   template <class Search, class Team>
   SHOAL_INLINE void operator()(const Search& search, Team& team, Member member) const {
-    Evaluating<Phase>{phase, Part::whole, 0}(search, team, member);
+    Evaluating<Phase>{phase, Subphase::whole, 0}(search, team, member);
   }
 };
 
@@ -137,11 +137,11 @@ inline DeviceSegments on_device(const Segments& segments) {
           widest(segments.stride, segments.extent), segments.extent};
 }
 
-// Takes a task's whole iterations from 1 on out of it, for a form that plays only those. Returns false if it has none.
+// Takes a task's whole iterations from 1 on out of it, for a form that runs only those. Returns false if it has none.
 // `general` is given what comes before them, or else the whole task.
 template <class General>
 bool split_off_iterations(Task& task, General general) {
-  if (task.job != Job::iterate || task.cut.part != Part::whole || task.last == 0) {
+  if (task.job != Job::iterate || task.split.subphase != Subphase::whole || task.last == 0) {
     general(task);
     return false;
   }

@@ -40,8 +40,8 @@ Family family_of(const Catalogue<Real>& catalogue) {
   }
 }
 
-template <Family family, Family part>
-inline constexpr bool includes = family == part || family == Family::any;
+template <Family family, Family member>
+inline constexpr bool includes = family == member || family == Family::any;
 
 SHOAL_HOST_OR_DEVICE
 template <Family family, class Point, class V = typename Point::Value>

@@ -84,7 +84,7 @@ struct LocalFormula {
   // For fold s: the terms from `first_term` on, or with -1 all of them.
   template <class Real>
   SHOAL_INLINE Revision<Real> revision(int s, const Span<Real>& memo, int dim, int first_term) const {
-    const Span<Real> cells = memo.part(std::int64_t{s} * fold_cells(dim), fold_cells(dim));
+    const Span<Real> cells = memo.subspan(std::int64_t{s} * fold_cells(dim), fold_cells(dim));
     return {cells, dim, {1, 0, stages[s].reach - 1}, first_term};
   }
 

@@ -52,7 +52,7 @@ template <class Point, class V = typename Point::Value>
 SHOAL_OUTLINE V example_error(const Catalogue<typename Point::Real>& catalogue, const Point& x, int example) {
   const Layers layers{catalogue.integers[0], catalogue.integers[1], catalogue.integers[2]};
   const int label = catalogue.integers[network_header_size + example];
-  const auto inputs = catalogue.reals.part(std::int64_t{example} * layers.inputs, layers.inputs);
+  const auto inputs = catalogue.reals.subspan(std::int64_t{example} * layers.inputs, layers.inputs);
   V error{};
   feed_forward<V>(
       layers, x, [&](int i) { return inputs[i]; },

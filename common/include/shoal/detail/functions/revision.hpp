@@ -92,7 +92,7 @@ class Revision {
 
   template <class Operation>
   SHOAL_INLINE Real chain(int origin, int count, int l, Operation combine) const {
-    Span<Real> terms = memo_.part(origin + chain_start(dim_, l), chain_length(count - l));
+    Span<Real> terms = memo_.subspan(origin + chain_start(dim_, l), chain_length(count - l));
     Real result = Operation::identity;
     int k = 0;
     SHOAL_ROLLED
@@ -112,7 +112,7 @@ class Revision {
       write(origin + lane_of(j), chain(origin, count, lane_of(j), combine));
     }
     if (step_ > 1) return 0;
-    Span<Real> partials = memo_.part(origin, fold_width);
+    Span<Real> partials = memo_.subspan(origin, fold_width);
     if (count > fold_width) return join_partials(partials, combine);
     return fold_in_line<Real>(count, combine, [&](int l) { return partials[l]; });
   }

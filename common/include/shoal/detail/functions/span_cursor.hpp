@@ -14,7 +14,7 @@ struct SpanCursor {
   SHOAL_INLINE T next() { return all[position++]; }
   SHOAL_INLINE Span<T> next(int count) {
     position += count;
-    return all.part(position - count, count);
+    return all.subspan(position - count, count);
   }
 };
 

@@ -74,7 +74,7 @@ struct TeamPoint : RowPoint<Real> {
   SHOAL_HOST_OR_DEVICE
   SHOAL_INLINE Real test_value(FunctionKind kind, Span<Real> constants) const {
     const Row<Real>& own = this->row();
-    return test_function_in_steps(kind, constants, own.cells.part(own.first, own.cells.size() - own.first), own.step,
+    return test_function_in_steps(kind, constants, own.cells.subspan(own.first, own.cells.size() - own.first), own.step,
                                   this->dim(), this->offset(), this->plain_optimum(), team);
   }
 };

@@ -12,7 +12,7 @@ inline constexpr int bundle_size = 4;
 
 template <class V>
 struct Bundle {
-  V part[bundle_size];
+  V vectors[bundle_size];
 };
 
 template <class V>
@@ -26,11 +26,11 @@ inline constexpr bool is_bundle = false;
 template <class V>
 inline constexpr bool is_bundle<Bundle<V>> = true;
 
-// A plain number is the same in every part.
+// A plain number is the same in every vector.
 template <class T>
-SHOAL_INLINE auto part_of(T x, [[maybe_unused]] int k) {
+SHOAL_INLINE auto vector_at(T x, [[maybe_unused]] int k) {
   if constexpr (is_bundle<T>) {
-    return x.part[k];
+    return x.vectors[k];
   } else {
     return x;
   }
@@ -42,11 +42,11 @@ SHOAL_INLINE auto bundled(Make make) {
 }
 
 // NOLINTBEGIN(bugprone-macro-parentheses)
-#define SHOAL_BUNDLE_OPERATOR(sign)                                                              \
-  template <class A, class B>                                                                    \
-    requires(is_bundle<A> || is_bundle<B>)                                                       \
-  SHOAL_INLINE auto operator sign(A a, B b) {                                                    \
-    return bundled([&](int k) SHOAL_INLINE_LAMBDA { return part_of(a, k) sign part_of(b, k); }); \
+#define SHOAL_BUNDLE_OPERATOR(sign)                                                                  \
+  template <class A, class B>                                                                        \
+    requires(is_bundle<A> || is_bundle<B>)                                                           \
+  SHOAL_INLINE auto operator sign(A a, B b) {                                                        \
+    return bundled([&](int k) SHOAL_INLINE_LAMBDA { return vector_at(a, k) sign vector_at(b, k); }); \
   }
 // NOLINTEND(bugprone-macro-parentheses)
 SHOAL_BUNDLE_OPERATOR(+)
@@ -60,22 +60,22 @@ SHOAL_BUNDLE_OPERATOR(>>)
 
 template <class To, class V>
 SHOAL_INLINE To bit_copy(Bundle<V> from) {
-  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return bit_copy<decltype(part_of(To{}, 0))>(from.part[k]); });
+  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return bit_copy<decltype(vector_at(To{}, 0))>(from.vectors[k]); });
 }
 
 template <class V>
 SHOAL_INLINE Bundle<V> fused(Bundle<V> a, Bundle<V> b, Bundle<V> c) {
-  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return in_turn(fused(a.part[k], b.part[k], c.part[k])); });
+  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return in_turn(fused(a.vectors[k], b.vectors[k], c.vectors[k])); });
 }
 
 template <class V>
 SHOAL_INLINE Bundle<V> round_even(Bundle<V> x) {
-  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return in_turn(round_even(x.part[k])); });
+  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return in_turn(round_even(x.vectors[k])); });
 }
 
 template <class V>
 SHOAL_INLINE Bundle<V> sqrt(Bundle<V> x) {
-  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return sqrt(x.part[k]); });
+  return bundled([&](int k) SHOAL_INLINE_LAMBDA { return sqrt(x.vectors[k]); });
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

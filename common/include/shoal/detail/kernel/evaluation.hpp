@@ -1,5 +1,5 @@
 // A phase is propose, evaluate, accept. This is what happens around an algorithm's phase on every back end: the budget,
-// integer variables, the sign, the trace, and running in parts.
+// integer variables, the sign, the trace, and split iterations.
 #pragma once
 
 #include <shoal/detail/kernel/swarm.hpp>
@@ -39,7 +39,7 @@ SHOAL_INLINE V nearest_integer(V x, V lowest, V highest) {
 
 // The point to evaluate, for the candidate in this row.
 template <class Real, class Team>
-SHOAL_INLINE Row<Real> presented(const Swarm<Real>& swarm, Team& team, Part part, Trial trial,
+SHOAL_INLINE Row<Real> presented(const Swarm<Real>& swarm, Team& team, Subphase subphase, Trial trial,
                                  const Matrix<Real>& candidates, int row) {
   Row<Real> point = candidates[row];
   if (!swarm.rounded.cells.empty()) {
@@ -53,7 +53,7 @@ SHOAL_INLINE Row<Real> presented(const Swarm<Real>& swarm, Team& team, Part part
     });
     point = rounded;
   }
-  if (part == Part::propose) team.once([&] { swarm.pending.set(swarm.batch_slot(trial), row + 1); });
+  if (subphase == Subphase::propose) team.once([&] { swarm.pending.set(swarm.batch_slot(trial), row + 1); });
   return point;
 }
 
@@ -66,14 +66,14 @@ SHOAL_INLINE Real noise_of(const Swarm<Real>& swarm, Trial trial) {
   return uniform<Real>(block_of(stream, static_cast<std::uint32_t>(number))[0]);
 }
 
-// The outcome that the host has left for a Part::accept.
+// The outcome that the host has left for a Subphase::accept.
 template <class Real, class Team>
 SHOAL_INLINE Fitness collected(const Swarm<Real>& swarm, Team& team, Trial trial) {
   team.once([&] { swarm.pending.set(swarm.batch_slot(trial), 0); });
   return swarm.outcomes[swarm.batch_slot(trial)];
 }
 
-// Leaves the catalogue's outcome of a Part::propose for the host.
+// Leaves the catalogue's outcome of a Subphase::propose for the host.
 template <class Real>
 SHOAL_INLINE void leave_for_host(const Swarm<Real>& swarm, Trial trial, Fitness outcome) {
   swarm.outcomes.set(swarm.batch_slot(trial), outcome);
@@ -103,10 +103,10 @@ SHOAL_INLINE void note_seen(const Swarm<Real>& swarm, Trial trial, Fitness fitne
 template <class Phase>
 struct Evaluating {
   Phase phase;
-  Part part;
+  Subphase subphase;
   int link;
 
-  // The member's first trial, or in a part its link-th; its order is -1 if there is none.
+  // The member's first trial, or in a subphase its link-th; its order is -1 if there is none.
   template <class Search>
   SHOAL_INLINE Trial first(const Search& search, Member member) const {
     Trial trial{member, phase.next(search, member, -1)};
@@ -120,25 +120,25 @@ struct Evaluating {
 
   template <class Search>
   SHOAL_INLINE Trial after(const Search& search, Trial trial) const {
-    trial.order = Phase::chained && part == Part::whole ? phase.next(search, trial, trial.order) : -1;
+    trial.order = Phase::chained && subphase == Subphase::whole ? phase.next(search, trial, trial.order) : -1;
     return trial;
   }
 
   template <class Search, class Team>
   SHOAL_INLINE bool admit(const Search& search, Team& team, Trial trial) const {
     if (search.affords(trial.island, trial.order)) return true;
-    if (part != Part::accept) phase.skip(search, team, trial);
+    if (subphase != Subphase::accept) phase.skip(search, team, trial);
     return false;
   }
 
   template <class Search, class Team, class Real = typename Search::Real>
   SHOAL_INLINE Row<Real> propose(const Search& search, Team& team, Trial trial) const {
-    return presented(search, team, part, trial, search.candidates(), phase.propose(search, team, trial));
+    return presented(search, team, subphase, trial, search.candidates(), phase.propose(search, team, trial));
   }
 
   template <class Search, class Team>
   SHOAL_INLINE void conclude(const Search& search, Team& team, Trial trial, Fitness outcome) const {
-    if (part == Part::propose) {
+    if (subphase == Subphase::propose) {
       team.once([&] { leave_for_host(search, trial, outcome); });
       return;
     }
@@ -153,7 +153,7 @@ struct Evaluating {
   SHOAL_INLINE void operator()(const Search& search, Team& team, Member member) const {
     for (Trial trial = first(search, member); trial.order >= 0; trial = after(search, trial)) {
       if (!admit(search, team, trial)) return;
-      Fitness outcome = part == Part::accept
+      Fitness outcome = subphase == Subphase::accept
                             ? collected(search, team, trial)
                             : team.evaluate(search.catalogue, propose(search, team, trial), noise_of(search, trial));
       conclude(search, team, trial, outcome);

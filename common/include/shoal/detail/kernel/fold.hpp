@@ -253,8 +253,8 @@ SHOAL_INLINE V fold_bundles_across(const Point& x, Operation combine, Term term)
       Bundle<V> made = term(bundled([&](int k) SHOAL_INLINE_LAMBDA { return x(first + l + k); }));
       SHOAL_UNROLL
       for (int k = 0; k < bundle_size; ++k) {
-        terms[l + k] = made.part[k];
-        if (l + k >= next) in_line = combine(in_line, made.part[k]);
+        terms[l + k] = made.vectors[k];
+        if (l + k >= next) in_line = combine(in_line, made.vectors[k]);
       }
     }
     if (count <= fold_width) return in_line;

@@ -1,4 +1,4 @@
-// How a back end runs a Program: visit_program() restores its type, and run_task() plays it on an executor (steps.hpp).
+// How a back end runs a Program: visit_program() restores its type, and run_task() runs it on an executor (steps.hpp).
 //
 // Within one task the islands never touch each other's data, so a back end may give each its own thread or block, with
 // an executor of its own. And run_task() only reads `search`, so it can run on the host (a launch an operation) or in
@@ -86,8 +86,8 @@ SHOAL_HD void run_task(const Search& search, const Task& task, Executor& executo
   if constexpr (is_probe<Search>) {
     search.run(steps, static_cast<Primitive>(task.first));
   } else if (task.job == Job::iterate) {
-    // A part may begin by closing an island, which a thread that starts late would take for a reason to leave.
-    const bool whole = task.cut.part == Part::whole;
+    // A subphase may begin by closing an island, which a thread that starts late would take for a reason to leave.
+    const bool whole = task.split.subphase == Subphase::whole;
     for (int t = task.first; t <= task.last && !(whole && executor.idle(search)); ++t) {
       Steps<Search, Executor> iteration(search, executor, task, t);
       if (t == 0) {

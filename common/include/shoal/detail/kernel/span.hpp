@@ -26,7 +26,7 @@ class Span {
   SHOAL_INLINE std::int64_t size() const { return size_; }
   SHOAL_INLINE bool empty() const { return size_ == 0; }
   SHOAL_INLINE Address address() const { return Address{reinterpret_cast<std::uintptr_t>(data_)}; }
-  SHOAL_INLINE Span part(std::int64_t first, std::int64_t count) const {
+  SHOAL_INLINE Span subspan(std::int64_t first, std::int64_t count) const {
     return {Address{reinterpret_cast<std::uintptr_t>(data_ + first)}, count};
   }
 

@@ -69,12 +69,12 @@ struct Close {
   }
 };
 
-// One iteration's view of an executor. When the iteration runs in parts, it lets only the current part through.
+// One iteration's view of an executor. When the iteration is split, it lets only the current subphase through.
 template <class Search, class Executor>
 class Steps {
  public:
   SHOAL_INLINE Steps(const Search& search, Executor& executor, const Task& task, int t)
-      : search_(search), executor_(executor), cut_(task.cut), closing_{t, task.log_from} {}
+      : search_(search), executor_(executor), split_(task.split), closing_{t, task.log_from} {}
 
   SHOAL_HOST_OR_DEVICE
   template <class Rule>
@@ -91,14 +91,14 @@ class Steps {
   SHOAL_HOST_OR_DEVICE
   template <class Phase>
   SHOAL_HD void evaluate(Extent extent, const Phase& phase) {
-    if (cut_.part == Part::whole || (cut_.part != Part::lead && cut_.phase == phase_)) {
-      executor_.evaluate(search_, Evaluating<Phase>{phase, cut_.part, cut_.link}, extent);
+    if (split_.subphase == Subphase::whole || (split_.subphase != Subphase::lead && split_.phase == phase_)) {
+      executor_.evaluate(search_, Evaluating<Phase>{phase, split_.subphase, split_.link}, extent);
     }
     ++phase_;
   }
 
   // False if the objective's values come from outside, so that evaluate() is the only way to them.
-  SHOAL_INLINE bool in_place() const { return cut_.part == Part::whole; }
+  SHOAL_INLINE bool in_place() const { return split_.subphase == Subphase::whole; }
 
   // Into search.winners.
   SHOAL_HOST_OR_DEVICE
@@ -126,7 +126,7 @@ class Steps {
 
  private:
   SHOAL_INLINE bool open() const {
-    return cut_.part == Part::whole || (cut_.part == Part::lead && cut_.phase == phase_);
+    return split_.subphase == Subphase::whole || (split_.subphase == Subphase::lead && split_.phase == phase_);
   }
   SHOAL_INLINE Segments segments(Extent extent) const { return {search_.islands, search_.capacity, extent}; }
 
@@ -142,7 +142,7 @@ class Steps {
 
   const Search& search_;
   Executor& executor_;
-  Cut cut_;
+  SplitPoint split_;
   Closing closing_;
   int phase_ = 0;
 };

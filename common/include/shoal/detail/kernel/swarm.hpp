@@ -1,10 +1,10 @@
-// What every algorithm has: views of the islands, the box, the objective and the run's books.
+// What every algorithm has: views of the islands, the box, the objective and the run's logs.
 #pragma once
 
 #include <shoal/detail/functions/catalogue_data.hpp>
-#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/kernel/fitness.hpp>
 #include <shoal/detail/kernel/matrix.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/kernel/team_hints.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
@@ -70,7 +70,7 @@ struct Swarm {
   Matrix<Real> guesses;
   int guess_count = 0;
 
-  // For an iteration that runs in parts: 1 + the row of each candidate that waits for its value (else 0), its trial's
+  // For a split iteration: 1 + the row of each candidate that waits for its value (else 0), its trial's
   // order, and the value.
   Span<int> pending;
   Span<int> pending_orders;
@@ -92,7 +92,7 @@ struct Swarm {
   Matrix<Real> migrants;
   Span<int> mates;
 
-  // An algorithm that keeps books on its members hides this.
+  // An algorithm that keeps records of its members hides this.
   template <class Team>
   SHOAL_INLINE void enrol(Team& /*team*/, Member /*member*/) const {}
 

@@ -28,7 +28,7 @@ std::string data_key(const Setting& setting);
 Keys varying_keys(const std::vector<Setting>& settings);
 
 // The entries that all settings share. One island has no migration, and so differs from no other in that.
-Setting shared_part(const std::vector<Setting>& settings);
+Setting shared_entries(const std::vector<Setting>& settings);
 
 // In a reader's words: "APO, np=2, D = 30".
 std::string describe(const Setting& setting);

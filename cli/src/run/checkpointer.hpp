@@ -27,11 +27,11 @@ struct KeepFlags {
 void add_keep_flags(Flags& flags, KeepFlags& keep);
 
 // Carries out the runs of one command, keeping what the flags ask for.
-class Keeper {
+class Checkpointer {
  public:
   // With --resume, completes the parsed flags from the checkpoint. Refuses files that cannot be written or are not
   // ours, and changes none before a run has begun.
-  Keeper(Flags& flags, KeepFlags& keep, Search& search);
+  Checkpointer(Flags& flags, KeepFlags& keep, Search& search);
 
   bool keeps_checkpoint() const { return file_.has_value(); }
   bool keeps_history() const { return keep_.history.has_value(); }

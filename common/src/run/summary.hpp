@@ -1,7 +1,7 @@
 // Where one run stands, and the Result that says so.
 #pragma once
 
-#include "binding/player.hpp"
+#include "binding/execution_context.hpp"
 #include "trace.hpp"
 
 namespace shoal::detail {
@@ -18,8 +18,8 @@ StopReason lasting_reason(const Plan& plan, std::span<const Island> islands, con
 // By the nearer of the iteration and evaluation limits.
 double fraction_spent(const Plan& plan, std::span<const Island> islands);
 
-struct Standing {
-  Standing(std::span<const Island> islands, std::span<const unsigned long long> tallies);
+struct RunSummary {
+  RunSummary(std::span<const Island> islands, std::span<const unsigned long long> tallies);
 
   Fitness best;
   std::vector<double> position;  // empty before the first evaluation
@@ -31,7 +31,7 @@ struct Standing {
 };
 
 // All but the seconds and the records.
-Result result_of(const Problem& problem, const Options& options, const Plan& plan, const Player& player,
-                 const Crew& crew, Standing standing);
+Result result_of(const Problem& problem, const Options& options, const Plan& plan, const ExecutionContext& context,
+                 const RankGroup& rank_group, RunSummary summary);
 
 }  // namespace shoal::detail

@@ -1,4 +1,4 @@
-#include <shoal/detail/seating.hpp>
+#include <shoal/detail/thread_placement.hpp>
 
 #ifdef __linux__
 #include <sched.h>
@@ -6,7 +6,7 @@
 
 namespace shoal::detail {
 
-bool Seating::claim(int core) {
+bool ThreadPlacement::claim(int core) {
   if (core < 0 || core >= most_cores) return true;
   const std::uint64_t bit = std::uint64_t{1} << core % 64;
   return (taken_[core / 64].fetch_or(bit) & bit) == 0;
@@ -14,19 +14,19 @@ bool Seating::claim(int core) {
 
 #ifdef __linux__
 
-Seating::Seating() { claim(sched_getcpu()); }
+ThreadPlacement::ThreadPlacement() { claim(sched_getcpu()); }
 
-void Seating::take_seat(int thread, int threads) {
+void ThreadPlacement::place(int thread, int threads) {
   if (thread == 0) {
     // A thread that waits behind this one must run before it can move.
     constexpr int patience = 200;
-    for (int turn = 0; turn < patience && seated_.load() < threads; ++turn) sched_yield();
+    for (int turn = 0; turn < patience && placed_.load() < threads; ++turn) sched_yield();
     return;
   }
   const int here = sched_getcpu();
   cpu_set_t allowed;
   const bool crowded = !claim(here) && sched_getaffinity(0, sizeof allowed, &allowed) == 0;
-  ++seated_;
+  ++placed_;
   if (!crowded) return;
   // Linux chooses among the cores that are left, since it knows which are idle.
   cpu_set_t vacant = allowed;
@@ -40,9 +40,9 @@ void Seating::take_seat(int thread, int threads) {
 
 #else
 
-Seating::Seating() = default;
+ThreadPlacement::ThreadPlacement() = default;
 
-void Seating::take_seat(int /*thread*/, int /*threads*/) {}
+void ThreadPlacement::place(int /*thread*/, int /*threads*/) {}
 
 #endif
 

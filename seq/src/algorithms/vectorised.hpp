@@ -12,33 +12,33 @@
 namespace shoal::detail::inline SHOAL_TARGET {
 
 template <class Search>
-SHOAL_INLINE Search tile_form(const Search& search) {
+SHOAL_INLINE Search vectorised(const Search& search) {
   return search;
 }
 
 #if SHOAL_VECTOR_BYTES
 template <class Real>
-SHOAL_INLINE TileAbc<Real> tile_form(const Abc<Real>& search) {
+SHOAL_INLINE TileAbc<Real> vectorised(const Abc<Real>& search) {
   return {search};
 }
 
 template <class Real>
-SHOAL_INLINE TileApo<Real> tile_form(const Apo<Real>& search) {
+SHOAL_INLINE TileApo<Real> vectorised(const Apo<Real>& search) {
   return {search};
 }
 
 template <class Real>
-SHOAL_INLINE TileProtoPso<Real> tile_form(const ProtoPso<Real>& search) {
+SHOAL_INLINE TileProtoPso<Real> vectorised(const ProtoPso<Real>& search) {
   return {search};
 }
 
 template <class Real>
-SHOAL_INLINE TileLshade<Real> tile_form(const Lshade<Real>& search) {
+SHOAL_INLINE TileLshade<Real> vectorised(const Lshade<Real>& search) {
   return {search};
 }
 
 template <class Real>
-SHOAL_INLINE TilePso<Real> tile_form(const Pso<Real>& search) {
+SHOAL_INLINE TilePso<Real> vectorised(const Pso<Real>& search) {
   return {search};
 }
 #endif

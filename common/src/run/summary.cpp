@@ -1,4 +1,4 @@
-#include "standing.hpp"
+#include "summary.hpp"
 
 #include <algorithm>
 #include <cmath>
@@ -36,7 +36,7 @@ double fraction_spent(const Plan& plan, std::span<const Island> islands) {
   return std::max(fraction, static_cast<double>(evaluations_of(islands)) / static_cast<double>(*plan.evaluations));
 }
 
-Standing::Standing(std::span<const Island> islands, std::span<const unsigned long long> tallies)
+RunSummary::RunSummary(std::span<const Island> islands, std::span<const unsigned long long> tallies)
     : best(islands[best_of(islands)].best), evaluations(evaluations_of(islands)), iteration(iteration_of(islands)) {
   for (std::size_t first = 0; first < tallies.size(); first += tallies_per_island) {
     not_finite += static_cast<std::int64_t>(tallies[first + not_finite_tally]);
@@ -44,9 +44,9 @@ Standing::Standing(std::span<const Island> islands, std::span<const unsigned lon
   }
 }
 
-Result result_of(const Problem& problem, const Options& options, const Plan& plan, const Player& player,
-                 const Crew& crew, Standing standing) {
-  const Placement placement = player.backend().placement();
+Result result_of(const Problem& problem, const Options& options, const Plan& plan, const ExecutionContext& context,
+                 const RankGroup& rank_group, RunSummary summary) {
+  const Placement placement = context.backend().placement();
   Result result;
   result.algorithm = result.found_by = options.algorithm;
   result.problem = problem.name;
@@ -58,32 +58,32 @@ Result result_of(const Problem& problem, const Options& options, const Plan& pla
   result.seed = plan.seed;
   result.rng = plan.rng;
   result.backend = options.place.backend;
-  result.device = player.device();
+  result.device = context.device();
   result.threads = placement.threads;
-  result.ranks = crew.size();
+  result.ranks = rank_group.size();
   result.isa = placement.isa;
   result.kernels = placement.kernels;
   result.gpu = placement.gpu;
-  result.gpu_ordinals = crew.gather<int>({placement.gpu_ordinal});
+  result.gpu_ordinals = rank_group.gather<int>({placement.gpu_ordinal});
   if (std::ranges::max(result.gpu_ordinals) < 0) result.gpu_ordinals.clear();
   result.shared_runs = plan.runs();
 
-  const Progress now = progress_of(std::max(standing.iteration, 0), standing.evaluations, standing.best, plan.sign);
-  if (!standing.position.empty()) result.best_position = plan.box.as_evaluated(std::move(standing.position));
+  const Progress now = progress_of(std::max(summary.iteration, 0), summary.evaluations, summary.best, plan.sign);
+  if (!summary.position.empty()) result.best_position = plan.box.as_evaluated(std::move(summary.position));
   result.best_value = now.best_value;
   result.violation = now.violation;
   result.feasible = now.violation == 0;
   if (problem.optimum) result.error = plan.sign * now.best_value - plan.sign * *problem.optimum;
   result.evaluations = now.evaluations;
   result.iterations = now.iteration;
-  result.not_finite = standing.not_finite;
-  result.skipped = standing.skipped;
+  result.not_finite = summary.not_finite;
+  result.skipped = summary.skipped;
 
-  const bool ran_its_course = standing.reason != StopReason::running && standing.reason != StopReason::interrupted &&
-                              standing.reason != StopReason::failed;
+  const bool ran_its_course = summary.reason != StopReason::running && summary.reason != StopReason::interrupted &&
+                              summary.reason != StopReason::failed;
   const bool all_failed = result.not_finite > 0 && result.not_finite + result.skipped == result.evaluations;
   result.stop_reason =
-      ran_its_course && (all_failed || std::isinf(now.violation)) ? StopReason::no_finite_value : standing.reason;
+      ran_its_course && (all_failed || std::isinf(now.violation)) ? StopReason::no_finite_value : summary.reason;
   return result;
 }
 

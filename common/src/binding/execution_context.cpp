@@ -1,4 +1,4 @@
-#include "player.hpp"
+#include "execution_context.hpp"
 
 #include <limits>
 
@@ -30,7 +30,8 @@ Evaluator evaluator_for(const Problem& problem, const Place& place, Device devic
 
 }  // namespace
 
-Player::Player(const Problem& problem, const Plan& plan, const Place& place, bool inside_box, const Bind& bind)
+ExecutionContext::ExecutionContext(const Problem& problem, const Plan& plan, const Place& place, bool inside_box,
+                                   const Bind& bind)
     : problem_(problem), plan_(plan), objective_(problem, plan, inside_box) {
   const CatalogueEntry* entry = problem.objective.catalogue.get();
   if (entry != nullptr && entry->dim != 0 && entry->dim != plan.dim) {
@@ -52,24 +53,24 @@ Player::Player(const Problem& problem, const Plan& plan, const Place& place, boo
     if (evaluator_ != Evaluator::device) return;
     constexpr double infinite = std::numeric_limits<double>::infinity();
     const Bounds box = inside_box ? problem.bounds : Bounds::cube(plan.dim, -infinite, infinite);
-    device_box_ = workspace.add("user_box", Role::books, 2 * plan.dim, sizeof(double), false).address;
+    device_box_ = workspace.add("user_box", Role::unsaved, 2 * plan.dim, sizeof(double), false).address;
     workspace.write("user_box", box.lower);
     workspace.write("user_box", box.upper, plan.dim);
   }));
   waiting_.emplace(problem, plan, *workspace_, workspace_->at(search_.candidates), objective_);
 }
 
-void Player::require_objective() const {
+void ExecutionContext::require_objective() const {
   if (evaluator_ != Evaluator::caller) return;
   throw InvalidInput("this problem has no objective: give it one, or drive the run with ask() and tell()");
 }
 
-void Player::play(const Task& task) {
+void ExecutionContext::execute(const Task& task) {
   if (plan_.own.count == 0) return;
   backend_->execute({plan_.algorithm.position, plan_.precision == Precision::f32, search_.bytes.data(), task});
 }
 
-bool Player::evaluate_waiting(bool must_know) {
+bool ExecutionContext::evaluate_waiting(bool must_know) {
   if (evaluator_ != Evaluator::device) {
     waiting_->find();
     if (waiting_->count() > 0) waiting_->answer(waiting_->own_values(), {});
@@ -85,7 +86,7 @@ bool Player::evaluate_waiting(bool must_know) {
   return true;
 }
 
-void Player::launch_functor() {
+void ExecutionContext::launch_functor() {
   const Array& pending = (*workspace_)["pending"];
   const Array& candidates = workspace_->at(search_.candidates);
   problem_.objective.device->launch({candidates.address, candidates.layout, plan_.dim, plan_.precision, device_box_,

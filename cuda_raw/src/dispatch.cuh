@@ -3,9 +3,9 @@
 
 #include "executor.cuh"
 #include "forms.cuh"
-#include "resident.cuh"
 #include "papers/three_kernel_pso.cuh"
 #include "papers/whale_warp.cuh"
+#include "resident.cuh"
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
@@ -15,8 +15,8 @@ void load_kernels(const CudaDevice& device, const GpuRefusal& refusal) {
 }
 
 template <class Real>
-const char* play(const Program& program, const Queue& queue, Native native) {
-  const char* played = nullptr;
+const char* dispatch(const Program& program, const Queue& queue, Native native) {
+  const char* native_name = nullptr;
   visit_program<Real>(program, [&]<class Search>(const Search& search) {
     const auto on_grid = [&](const Task& task) {
       GridExecutor<Real> executor(queue);
@@ -27,9 +27,9 @@ const char* play(const Program& program, const Queue& queue, Native native) {
       on_grid(task);
     } else if (split_off_iterations(task, on_grid)) {
       if (native == Native::whale_warp && launch_whale_warp(search, task, queue.stream)) {
-        played = "native (a warp an island), a whale in each thread's registers";
+        native_name = "native (a warp an island), a whale in each thread's registers";
       } else if (native == Native::three_kernels && launch_three_kernels(search, task, queue.stream)) {
-        played = "three kernels an iteration, a thread an individual";
+        native_name = "three kernels an iteration, a thread an individual";
       } else if (queue.plan.resident_threads == 0) {
         on_grid(task);
       } else if (family_of(search.catalogue) == Family::classic) {
@@ -39,7 +39,7 @@ const char* play(const Program& program, const Queue& queue, Native native) {
       }
     }
   });
-  return played;
+  return native_name;
 }
 
 }  // namespace shoal::detail::inline SHOAL_TARGET

@@ -32,7 +32,7 @@ struct ChainFinder {
 };
 
 template <class Real>
-void play(const Program& program, ThrustQueue& queue) {
+void dispatch(const Program& program, ThrustQueue& queue) {
   visit_program<Real>(program, [&]<class Search>(const Search& search) {
     const auto direct = [&](const Task& task) {
       PassExecutor<Real, ThrustQueue> executor(queue);

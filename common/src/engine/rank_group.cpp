@@ -1,4 +1,4 @@
-#include "crew.hpp"
+#include "rank_group.hpp"
 
 #include <cstdio>
 #include <set>
@@ -70,7 +70,7 @@ void check_alike(const std::vector<std::uint64_t>& outlines) {
 
 }  // namespace
 
-void Crew::share_failure(const std::exception_ptr& own) {
+void RankGroup::share_failure(const std::exception_ptr& own) {
   std::vector<char> report;
   if (own && ranks_) {
     const auto [mark, message] = describe(own);
@@ -88,14 +88,14 @@ void Crew::share_failure(const std::exception_ptr& own) {
   throw Error(&report[1]);
 }
 
-void Crew::abandon(const std::exception_ptr& failure) const {
+void RankGroup::abandon(const std::exception_ptr& failure) const {
   if (size() == 1) std::rethrow_exception(failure);
   std::fprintf(stderr, "shoal: on rank %d: %s\n", ranks_->rank(), describe(failure).second.c_str());
   ranks_->abort(1);
   std::terminate();
 }
 
-void Crew::plan_routes(const Plan& plan) {
+void RankGroup::plan_routes(const Plan& plan) {
   if (size() == 1) return;
   unchecked_outline_ = outline(plan);
   if (plan.migration_interval == 0) return;
@@ -117,17 +117,17 @@ void Crew::plan_routes(const Plan& plan) {
 }
 
 // A letter holds, for each of its route's islands, the emigrant's position and then its fitness.
-void Crew::exchange_emigrants(Workspace& workspace) const {
+void RankGroup::exchange_emigrants(Workspace& workspace) const {
   if (outgoing_.empty() && incoming_.empty()) return;
-  const Array* const parts[] = {&workspace["emigrants"], &workspace["emigrant_fitness"]};
-  const std::size_t emigrant_bytes = workspace.item_bytes(*parts[0]) + workspace.item_bytes(*parts[1]);
+  const Array* const arrays[] = {&workspace["emigrants"], &workspace["emigrant_fitness"]};
+  const std::size_t emigrant_bytes = workspace.item_bytes(*arrays[0]) + workspace.item_bytes(*arrays[1]);
 
   std::vector<Ranks::Message> outgoing;
   for (const Route& route : outgoing_) {
     Bytes& letter = outgoing.emplace_back(Ranks::Message{route.rank, {}}).bytes;
     for (const int island : route.islands) {
-      for (const Array* part : parts) {
-        const Bytes bytes = workspace.read_bytes(*part, island, 1);
+      for (const Array* array : arrays) {
+        const Bytes bytes = workspace.read_bytes(*array, island, 1);
         letter.insert(letter.end(), bytes.begin(), bytes.end());
       }
     }
@@ -140,9 +140,9 @@ void Crew::exchange_emigrants(Workspace& workspace) const {
   for (std::size_t k = 0; k < incoming.size(); ++k) {
     std::span<const std::byte> rest = incoming[k].bytes;
     for (const int island : incoming_[k].islands) {
-      for (const Array* part : parts) {
-        workspace.write_bytes(*part, rest.first(workspace.item_bytes(*part)), island);
-        rest = rest.subspan(workspace.item_bytes(*part));
+      for (const Array* array : arrays) {
+        workspace.write_bytes(*array, rest.first(workspace.item_bytes(*array)), island);
+        rest = rest.subspan(workspace.item_bytes(*array));
       }
     }
   }

@@ -9,12 +9,12 @@
 namespace shoal::detail {
 
 // Serves one parallel region, and is made by the thread that opens it.
-class Seating {
+class ThreadPlacement {
  public:
-  Seating();
+  ThreadPlacement();
 
   // Called by every thread of the team. The first, which is the maker, stays where it is.
-  void take_seat(int thread, int threads);
+  void place(int thread, int threads);
 
  private:
   static constexpr int most_cores = 1024;
@@ -22,7 +22,7 @@ class Seating {
   bool claim(int core);
 
   std::array<std::atomic<std::uint64_t>, most_cores / 64> taken_{};
-  std::atomic<int> seated_{1};
+  std::atomic<int> placed_{1};
 };
 
 }  // namespace shoal::detail

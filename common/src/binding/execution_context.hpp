@@ -1,4 +1,4 @@
-// A search bound to an open back end: its memory, and the tasks that it plays there.
+// A search bound to an open back end: its memory, and the tasks that it runs there.
 #pragma once
 
 #include <chrono>
@@ -18,12 +18,12 @@ enum class Evaluator {
   caller    // through ask and tell alone
 };
 
-class Player {
+class ExecutionContext {
  public:
   using Bind = std::function<BoundSearch(HostCall, Workspace&)>;
 
   // `problem` and `plan` outlive it. Throws InvalidInput or Unavailable.
-  Player(const Problem& problem, const Plan& plan, const Place& place, bool inside_box, const Bind& bind);
+  ExecutionContext(const Problem& problem, const Plan& plan, const Place& place, bool inside_box, const Bind& bind);
 
   const Plan& plan() const { return plan_; }
   Backend& backend() const { return *backend_; }
@@ -39,9 +39,9 @@ class Player {
   const Bytes& search() const { return search_.bytes; }
   std::chrono::steady_clock::time_point opened_at() const { return opened_at_; }
 
-  void play(const Task& task);
+  void execute(const Task& task);
 
-  // Between a phase's Part::propose and its Part::accept.
+  // Between a phase's Subphase::propose and its Subphase::accept.
   WaitingPoints& waiting() { return *waiting_; }
   // Answers the waiting points by the evaluator. Returns false if the phase had none, which a device is asked only if
   // `must_know`.

@@ -1,4 +1,4 @@
-#include "keeper.hpp"
+#include "checkpointer.hpp"
 
 #include <unistd.h>
 
@@ -31,7 +31,7 @@ void add_keep_flags(Flags& flags, KeepFlags& keep) {
   flags.option("--history", "FILE.csv", "Write a row for each iteration", keep.history);
 }
 
-Keeper::Keeper(Flags& flags, KeepFlags& keep, Search& search) : keep_(keep), search_(search) {
+Checkpointer::Checkpointer(Flags& flags, KeepFlags& keep, Search& search) : keep_(keep), search_(search) {
   const std::optional<fs::path> path = keep.checkpoint ? keep.checkpoint : keep.resume;
   if (flags.given("--checkpoint-interval") && !path) {
     throw InvalidInput("--checkpoint-interval needs --checkpoint FILE");
@@ -48,7 +48,7 @@ Keeper::Keeper(Flags& flags, KeepFlags& keep, Search& search) : keep_(keep), sea
   notes_.record(flags);
 }
 
-void Keeper::read_resumed(Flags& flags) {
+void Checkpointer::read_resumed(Flags& flags) {
   Checkpoint checkpoint = load_checkpoint(*keep_.resume);
   const RunNotes saved = RunNotes::decode(checkpoint.notes, *keep_.resume);
   resumed_ = std::move(checkpoint.state);
@@ -72,7 +72,7 @@ void Keeper::read_resumed(Flags& flags) {
 }
 
 // A time limit for this sitting must not lift the default number of iterations, or auto's test of convergence.
-void Keeper::keep_default_end(Flags& flags, const RunNotes& saved) {
+void Checkpointer::keep_default_end(Flags& flags, const RunNotes& saved) {
   const Stop& stop = search_.options.stop;
   if (!stop.time_limit || stop.iterations || stop.evaluations) return;
   if (const std::string& limit = resumed_->settings["iterations"]; limit != "none") {
@@ -83,7 +83,7 @@ void Keeper::keep_default_end(Flags& flags, const RunNotes& saved) {
   }
 }
 
-void Keeper::take_over(const RunNotes& saved) {
+void Checkpointer::take_over(const RunNotes& saved) {
   notes_.run = saved.run;
   notes_.names_algorithm = saved.names_algorithm;
   notes_.failures = saved.failures;
@@ -91,7 +91,7 @@ void Keeper::take_over(const RunNotes& saved) {
   notes_.reports = saved.reports;
 }
 
-void Keeper::check_files() const {
+void Checkpointer::check_files() const {
   if (keep_.checkpoint && is_open_as(STDOUT_FILENO, *keep_.checkpoint) && fs::is_regular_file(*keep_.checkpoint)) {
     throw InvalidInput("--checkpoint '" + keep_.checkpoint->string() +
                        "' is also standard output: give each its own file");
@@ -109,7 +109,7 @@ void Keeper::check_files() const {
                      " and is not a history of shoal: move it away, or give another --history FILE");
 }
 
-Options Keeper::options_for(int index) {
+Options Checkpointer::options_for(int index) {
   Options options = search_.for_run(index);
   if (keep_.history) {
     options.history = [this, seed = options.seed](const Progress& progress) { add_history(progress, seed); };
@@ -124,7 +124,7 @@ Options Keeper::options_for(int index) {
   return options;
 }
 
-std::vector<RunReport> Keeper::open(const BuiltProblem& built) {
+std::vector<RunReport> Checkpointer::open(const BuiltProblem& built) {
   pool_ = built.pool;
   if (file_ && file_->earlier() && take_up_own_checkpoint(built.problem)) {
     file_is_own_ = true;
@@ -152,7 +152,7 @@ std::vector<RunReport> Keeper::open(const BuiltProblem& built) {
 }
 
 // The file of --checkpoint, left by an earlier start of this very line.
-bool Keeper::take_up_own_checkpoint(const Problem& problem) {
+bool Checkpointer::take_up_own_checkpoint(const Problem& problem) {
   const Checkpoint& earlier = *file_->earlier();
   if (!earlier.notes.contains("run")) {
     file_->disown("another program wrote it");
@@ -183,7 +183,7 @@ bool Keeper::take_up_own_checkpoint(const Problem& problem) {
   return taken_up_.has_value();
 }
 
-void Keeper::take_up_resumed(const Problem& problem) {
+void Checkpointer::take_up_resumed(const Problem& problem) {
   try {
     taken_up_.emplace(problem, options_for(notes_.run), *resumed_);
   } catch (const Unavailable& error) {
@@ -203,7 +203,7 @@ void Keeper::take_up_resumed(const Problem& problem) {
   }
 }
 
-void Keeper::open_history(const HistoryMark& mark) {
+void Checkpointer::open_history(const HistoryMark& mark) {
   fs::path path = *keep_.history;
   bool reaches = history_reaches(path, mark);
   if (!reaches && history_is_recorded_) {
@@ -221,7 +221,7 @@ void Keeper::open_history(const HistoryMark& mark) {
   history_.emplace(path, reaches ? mark : HistoryMark{});
 }
 
-Keeper::Outcome Keeper::carry_out(const Problem& problem, int index) {
+Checkpointer::Outcome Checkpointer::carry_out(const Problem& problem, int index) {
   Run run = taken_up_ ? *std::exchange(taken_up_, std::nullopt) : Run(problem, options_for(index));
   if (std::exchange(notes_.run, index) != index) notes_.failures = {};
   if (!std::exchange(has_begun_, true) && !run.done()) {
@@ -257,11 +257,11 @@ Keeper::Outcome Keeper::carry_out(const Problem& problem, int index) {
   return outcome;
 }
 
-bool Keeper::save_is_due() const {
+bool Checkpointer::save_is_due() const {
   return sum_over_ranks(!since_save_ || since_save_->seconds() >= keep_.checkpoint_interval ? 1 : 0) > 0;
 }
 
-void Keeper::count_failures() {
+void Checkpointer::count_failures() {
   if (!pool_) return;
   const apps::CommandFailures before = std::exchange(counted_, pool_->failures());
   for (const FailureCount& count : failure_counts) {
@@ -270,10 +270,10 @@ void Keeper::count_failures() {
 }
 
 // A program that cannot work here, say for want of a licence, must not use up the points of a saved run.
-bool Keeper::has_only_failed() const { return pool_ && sum_over_ranks(pool_->has_only_failed() ? 1 : 0) > 0; }
+bool Checkpointer::has_only_failed() const { return pool_ && sum_over_ranks(pool_->has_only_failed() ? 1 : 0) > 0; }
 
 // A full disk must not cost the search itself: it goes on, and the next save tries again.
-void Keeper::save(State state) {
+void Checkpointer::save(State state) {
   count_failures();
   if (history_) notes_.history = history_->synced_mark();
   const Checkpoint checkpoint{std::move(state), notes_.encode()};
@@ -287,7 +287,7 @@ void Keeper::save(State state) {
   since_save_.emplace();
 }
 
-void Keeper::tell_how_to_go_on(const char* event) const {
+void Checkpointer::tell_how_to_go_on(const char* event) const {
   if (save_failed_) return;
   if (!file_is_own_ && !keep_.resume) return note("interrupted before any value, so there is no checkpoint");
   const std::string path = file_is_own_ ? file_->path() : *keep_.resume;

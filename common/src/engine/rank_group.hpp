@@ -10,9 +10,9 @@
 
 namespace shoal::detail {
 
-class Crew {
+class RankGroup {
  public:
-  explicit Crew(std::shared_ptr<Ranks> ranks) : ranks_(std::move(ranks)) {}
+  explicit RankGroup(std::shared_ptr<Ranks> ranks) : ranks_(std::move(ranks)) {}
 
   int size() const { return ranks_ ? ranks_->size() : 1; }
 

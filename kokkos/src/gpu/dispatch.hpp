@@ -79,7 +79,7 @@ void load_kernels(const Space& space) {
 }
 
 template <class Real>
-void play(const Program& program, const Queue& queue) {
+void dispatch(const Program& program, const Queue& queue) {
   visit_program<Real>(program, [&]<class Search>(const Search& search) {
     const auto on_grid = [&](const Task& task) {
       const GpuLauncher launcher(queue);
