@@ -8,7 +8,7 @@ import numpy as np
 from .._constraints import Constraint
 from .._types import Flags, Floats
 
-# Of one point: its violation, or each limit's excess. Where the constraints failed it is a NaN violation in both shapes.
+# Of one point: its violation, or each limit's excess. Where the constraints failed it is a NaN violation either way.
 Measure: TypeAlias = float | list[float]
 
 

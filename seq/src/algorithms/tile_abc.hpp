@@ -24,18 +24,19 @@ struct TileAbc : Abc<Real> {
     std::int32_t partners[bees_at_once];
     std::uint32_t phi_words[bees_at_once];
     for (std::ptrdiff_t k = 0; k < count; k += elements_of<Wholes>) {
-      FourDraws<Wholes> draws = load_four_words(words + 4 * k);
-      store_lanes(coordinates + k, below(draws.u[0], this->dim));
-      store_lanes(partners + k, past(below(draws.u[1], this->live(first.island) - 1), load_lanes<Wholes>(own + k)));
+      BlockLanes draws{load_four_words(words + 4 * k)};
+      Neighbour<Wholes> near = draw_neighbour(draws, load_lanes<Wholes>(own + k), this->live(first.island), this->dim);
+      store_lanes(coordinates + k, near.coordinate);
+      store_lanes(partners + k, near.partner);
       store_lanes(phi_words + k, draws.u[2]);
     }
     Real phis[bees_at_once];
     for (std::ptrdiff_t k = 0; k < count; k += lane_count<Lanes<Real>>) {
-      store_lanes(phis + k, 2 * load_uniforms<Lanes<Real>>(phi_words + k) - 1);
+      store_lanes(phis + k, phi_from(load_uniforms<Lanes<Real>>(phi_words + k)));
     }
     const Real* rows = address_of(this->position({first.island, 0}));
     const std::ptrdiff_t step = this->sources.row_step;
-    auto* plans = this->errands.data() + this->slot(first);
+    auto* plans = this->perturbations.data() + this->slot(first);
     for (std::ptrdiff_t k = 0; k < count; ++k) {
       plans[k] = {rows[partners[k] * step + coordinates[k]], phis[k], 0, coordinates[k]};
     }
@@ -156,15 +157,15 @@ struct TileAbc : Abc<Real> {
       const int first = hive.slot(tile.island, 0);
       const int count = tile.count;
       if (hive.shape.folds > 0) refresh_memos(hive, tile);
-      const auto* errands = hive.errands.data() + first;
+      const auto* perturbations = hive.perturbations.data() + first;
       Change* changes = changes_of(team);
       for (std::ptrdiff_t k = 0, source = tile.indices[0]; k < count; ++k, ++source) {
         if constexpr (by_onlookers) source = tile.indices[k];
-        const auto& errand = errands[by_onlookers ? tile.orders[k] : source];
+        const auto& perturbation = perturbations[by_onlookers ? tile.orders[k] : source];
         tile.rows[k] = static_cast<int>(first + source);
-        Real* cell = address_of(hive.sources[first + source]) + errand.coordinate;
+        Real* cell = address_of(hive.sources[first + source]) + perturbation.coordinate;
         changes[k] = {cell, *cell};
-        *cell = hive.moved(errand, *cell);
+        *cell = hive.moved(perturbation, *cell);
       }
       if constexpr (by_onlookers) {
         const int last = tile.rows[count - 1];

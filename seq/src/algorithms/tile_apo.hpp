@@ -109,12 +109,11 @@ struct TileApo : Apo<Real> {
   struct Live : Plain::Live {
     // Live::rests for each rank of the tile.
     SHOAL_INLINE std::uint64_t find_resting(const TileApo& apo, Member first, int count) const {
-      const int live = apo.live(first.island);
       Stream stream = apo.stream(first.island, this->t, Plain::resting);
-      Words draws = block_of(stream, 1);
-      const auto resting = static_cast<int>(-floor(-(live * apo.resting_share * uniform<double>(draws[1]))));
+      const auto drawn = this->draw_resting(apo, first.island, block_of(stream, 0), block_of(stream, 1));
+      const auto resting = static_cast<int>(-floor(-drawn.limit));  // a whole number is below y if it is below ceil(y)
       std::uint32_t places[Tile::room + fill_overrun];
-      fill_places(Permutation(live, block_of(stream, 0), draws[0]), first.index, count, places);
+      fill_places(drawn.place_of, first.index, count, places);
       std::uint64_t bits = 0;
       for (int k = 0; k < count; k += elements_of<Wholes>)
         bits |= sign_bits(load_lanes<Wholes>(places + k) < resting) << k;
@@ -129,7 +128,7 @@ struct TileApo : Apo<Real> {
       made.autotrophs = 0;
       for (std::ptrdiff_t k = 0; k < count; k += elements_of<Wholes>) {
         FourDraws<Wholes> draws = load_four_words(words + 4 * k);
-        const Wholes autotroph = draws_below(draws.u[0], this->vigour * Real(0.5));
+        const Wholes autotroph = draws_below(draws.u[0], this->autotroph_chance());
         made.autotrophs |= sign_bits(autotroph) << k;
         store_lanes(made.is_autotroph + k, autotroph);
         store_lanes(step_words + k, draws.u[1]);
@@ -157,23 +156,22 @@ struct TileApo : Apo<Real> {
       const int count = tile.count;
       const Wholes last = Wholes{} + (apo.live(tile.island) - 1);
       for (std::ptrdiff_t k = 0; k < count; k += elements_of<Wholes>) {
-        FourDraws<Wholes> draws = load_four_words(words + 4 * k);
-        const Wholes i = min(load_lanes<Wholes>(tile.indices + k), last);
-        const auto autotroph = load_lanes<Wholes>(made.is_autotroph + k) != 0;
-        store_lanes(made.a + k, autotroph ? below(draws.u[0], i) : max(Wholes{}, i - (q + 1)));
-        store_lanes(made.b + k, min(last, i + 1 + (autotroph ? below(draws.u[1], last - i) : Wholes{} + q)));
+        BlockLanes draws{load_four_words(words + 4 * k)};
+        RankPair<Wholes> ranks = draw_pair(draws, min(load_lanes<Wholes>(tile.indices + k), last), last, q,
+                                           load_lanes<Wholes>(made.is_autotroph + k) != 0);
+        store_lanes(made.a + k, ranks.a);
+        store_lanes(made.b + k, ranks.b);
         if (q == 0) store_lanes(made.offset_words + k, draws.u[2]);
       }
 
-      // pair_weight, in two stages that are each short enough for the processor to overlap its vectors.
+      // The weights, in two stages that are each short enough for the processor to overlap its vectors.
       const auto* parents = &apo.parents[apo.slot(tile.island, 0)];
       const auto values = [&](const std::int32_t* ranks) SHOAL_INLINE_LAMBDA {
         return lanes_from<Doubles>([&](int n) SHOAL_INLINE_LAMBDA { return parents[ranks[n]].fitness.value; });
       };
       for (std::ptrdiff_t k = 0; k < (count + lane_count<V> - 1) / lane_count<V> * lane_count<V>;
            k += lane_count<Doubles>) {
-        const Doubles ratio = abs(values(made.a + k) / (values(made.b + k) + 0x1p-52));
-        const Doubles exponent = ratio >= 0 ? -min(ratio, splat<Doubles>(1e4)) : splat<Doubles>(-1);
+        const Doubles exponent = pair_exponent(values(made.a + k), values(made.b + k));
         store_lanes(made.weights + k,
                     __builtin_convertvector(exponent, Vector<Real, sizeof(Real) * lane_count<Doubles>>));
       }
@@ -219,7 +217,7 @@ struct TileApo : Apo<Real> {
                           SHOAL_UNROLL
                           for (const Real* row : coming) __builtin_prefetch(row + j, 0, 2);
                         }
-                        return fma(step, fma(share, pairs(j), lure(j, x)), x);
+                        return foraged(x, step, lure(j, x), share, pairs(j));
                       });
       };
       for_set_bits(made.foraging & made.autotrophs, [&](int k) SHOAL_INLINE_LAMBDA {
@@ -237,11 +235,7 @@ struct TileApo : Apo<Real> {
     template <class Places>
     SHOAL_INLINE void rest(const TileApo& apo, Team& team, Member rank, Words draws, Places place,
                            const Row<Real>& y) const {
-      if (uniform<Real>(draws[0]) < dormancy_chance<Real>(rank.index, apo.live(rank.island))) {
-        scatter(apo, team, apo.stream(rank.island, this->t, Plain::coordinates), rank.index, y);
-      } else {
-        this->reproduce(apo, team, rank, draws, place, y);
-      }
+      if (!this->lies_dormant(apo, team, rank, draws, y)) this->reproduce(apo, team, rank, draws, place, y);
     }
 
     SHOAL_INLINE void propose_all(const TileApo& apo, Team& team, Tile& tile) const {
@@ -279,7 +273,9 @@ struct TileApo : Apo<Real> {
         });
       };
       if (apo.dim <= longest_mask) {
-        for_set_bits(resting, [&](int k) SHOAL_INLINE_LAMBDA { made.sizes[k] = 1 + below(words[4 * k + 3], apo.dim); });
+        for_set_bits(resting, [&](int k) SHOAL_INLINE_LAMBDA {
+          made.sizes[k] = this->reproduction_mask_size(words_at(words + 4 * k), apo.dim);
+        });
         fill_masks(apo.dim, keys, made.offset_words, made.sizes, count, made.masks);
         move_all(std::false_type{}, [&](int k) SHOAL_INLINE_LAMBDA { return MaskPlaces<V>{made.masks[k]}; });
       } else {

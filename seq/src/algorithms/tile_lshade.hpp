@@ -12,24 +12,21 @@
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// A tile's donors, as Lshade::Evolve draws them.
+// A tile's Donors.
 struct DrawnDonors {
   std::int32_t p[Tile::room];
   std::int32_t a[Tile::room];
   std::int32_t b[Tile::room];
   std::int32_t forced[Tile::room];
 
-  template <class Counts>
-  SHOAL_INLINE void draw(const std::uint32_t* words, const Tile& tile, Counts count, int dim) {
+  SHOAL_INLINE void draw(const std::uint32_t* words, const Tile& tile, DonorCounts count, int dim) {
     for (std::ptrdiff_t k = 0; k < tile.count; k += elements_of<Wholes>) {
-      FourDraws<Wholes> draws = load_four_words(words + 4 * k);
-      const auto own = load_lanes<Wholes>(tile.indices + k);
-      const Wholes other = past(below(draws.u[1], count.live - 1), own);
-      store_lanes(p + k, below(draws.u[0], count.elite));
-      store_lanes(a + k, other);
-      store_lanes(b + k,
-                  past(past(below(draws.u[2], count.live + count.archived - 2), min(own, other)), max(own, other)));
-      store_lanes(forced + k, below(draws.u[3], dim));
+      Donors<Wholes> drawn =
+          draw_donors(BlockLanes{load_four_words(words + 4 * k)}, load_lanes<Wholes>(tile.indices + k), count, dim);
+      store_lanes(p + k, drawn.p);
+      store_lanes(a + k, drawn.a);
+      store_lanes(b + k, drawn.b);
+      store_lanes(forced + k, drawn.forced);
     }
   }
 };
@@ -96,42 +93,41 @@ struct TileLshade : Lshade<Real> {
     SHOAL_INLINE const Control* draw_controls(const TileLshade& de, Member first, int count,
                                               const std::uint32_t* words) const {
       std::int32_t recalled[Tile::room];
-      std::uint32_t parted[3][Tile::room];
+      std::uint32_t by_place[3][Tile::room];
       for (std::ptrdiff_t k = 0; k < count; k += elements_of<Wholes>) {
         FourDraws<Wholes> draws = load_four_words(words + 4 * k);
         store_lanes(recalled + k, below(draws.u[0], de.memory_size));
         SHOAL_UNROLL
-        for (int word = 1; word < 4; ++word) store_lanes(parted[word - 1] + k, draws.u[word]);
+        for (int word = 1; word < 4; ++word) store_lanes(by_place[word - 1] + k, draws.u[word]);
       }
       const Control* memory = &de.memory[first.island * de.memory_size];
-      const auto centres = [&](std::ptrdiff_t k, Real Control::* part) SHOAL_INLINE_LAMBDA {
-        return lanes_from<V>([&](int n) SHOAL_INLINE_LAMBDA { return memory[recalled[k + n]].*part; });
+      const auto centres = [&](std::ptrdiff_t k, Real Control::* field) SHOAL_INLINE_LAMBDA {
+        return lanes_from<V>([&](int n) SHOAL_INLINE_LAMBDA { return memory[recalled[k + n]].*field; });
       };
       Real steps[Tile::room];
       Real rates[Tile::room];
       std::uint64_t usable = 0;
       for (std::ptrdiff_t k = 0; k < count; k += lane_count<V>) {
-        const V step = step_around(centres(k, &Control::step), cauchy(load_uniforms<V>(parted[2] + k)));
+        const V step = step_around(centres(k, &Control::step), cauchy(load_uniforms<V>(by_place[2] + k)));
         store_lanes(steps + k, step);
         usable |= positive_lanes(step) << k;
       }
       for (std::ptrdiff_t k = 0; k < count; k += lane_count<V>) {
-        store_lanes(rates + k, normal(load_uniforms<V>(parted[0] + k), load_uniforms<V>(parted[1] + k)));
+        store_lanes(rates + k, normal(load_uniforms<V>(by_place[0] + k), load_uniforms<V>(by_place[1] + k)));
       }
 
       // As positive_step() does.
       std::uint64_t unusable = ~usable & lowest_bits(count);
       for (std::uint32_t attempt = 0; unusable != 0; ++attempt) {
         std::uint32_t blocks[Tile::room]{};
-        int redraws = 0;
-        for_set_bits(unusable, [&](int k) SHOAL_INLINE_LAMBDA { blocks[redraws++] = first.index + k; });
+        int waiting = 0;
+        for_set_bits(unusable, [&](int k) SHOAL_INLINE_LAMBDA { blocks[waiting++] = first.index + k; });
         std::uint32_t again[4 * Tile::room];
-        fill_listed_words(de.stream(first.island, this->t, Plain::step_again + attempt * purpose_count), blocks,
-                          redraws, again);
+        fill_listed_words(this->redraws(de, first.island, attempt), blocks, waiting, again);
         Real deviates[Tile::room];
-        for (int n = 0; n < redraws; n += lane_count<V>)
+        for (int n = 0; n < waiting; n += lane_count<V>)
           store_lanes(deviates + n, cauchy(load_four_draws<V>(again + 4 * n).u[0]));
-        for (int n = 0; n < redraws; ++n) {
+        for (int n = 0; n < waiting; ++n) {
           const std::uint32_t k = blocks[n] - first.index;
           steps[k] = step_around(memory[recalled[k]].step, deviates[n]);
           unusable ^= std::uint64_t{steps[k] > 0} << k;
@@ -154,7 +150,7 @@ struct TileLshade : Lshade<Real> {
       fill_twin_words(de.stream(island, this->t, Plain::control), first, count, words);
       static_assert(Plain::donors == Plain::control + 1);
       const Control* controls = draw_controls(de, {island, first}, count, words[0]);
-      typename Plain::Counts counts = de.counts(island);
+      DonorCounts counts = de.counts(island);
       DrawnDonors drawn;
       drawn.draw(words[1], tile, counts, de.dim);
       find_spare_rows(de, tile);
@@ -233,8 +229,7 @@ struct TileLshade : Lshade<Real> {
       int* targets = de.archive_targets.data() + de.slot(island, 0);
       for (int k = 0; k < in_order; ++k) targets[beaten[k]] = first_target + archived + k;
       for (int k = in_order; k < count; ++k) {
-        targets[beaten[k]] =
-            first_target + below(team.words(de.stream(island, t, Plain::archive_slot), beaten[k])[0], room);
+        targets[beaten[k]] = first_target + de.drawn_entry(team, {island, beaten[k]}, t, room);
       }
       // The parents that the archive takes in order give way to those that claim a slot, and these to earlier ones.
       const auto from_the_weakest_claim = [&](auto work) SHOAL_INLINE_LAMBDA {

@@ -110,17 +110,17 @@ struct TileProtoPso : ProtoPso<Real> {
         for (std::ptrdiff_t k = 0; k + 1 < count; k += 2) {
           const int one = roll[places[k]];
           const int other = roll[places[k + 1]];
-          const int one_is_weak = lives[one].vitality <= 0 ? 1 : 0;
-          const int conjugates = one_is_weak | (lives[other].vitality > 0 ? 0 : 1);
-          lives[one].alive = conjugates | (lives[one].age > max_age ? 0 : 1);
-          lives[other].alive = conjugates | (lives[other].age > max_age ? 0 : 1);
+          const int one_is_weak = is_weak(lives[one]) ? 1 : 0;
+          const int conjugates = one_is_weak | (is_weak(lives[other]) ? 1 : 0);
+          lives[one].alive = conjugates | (dies(lives[one], max_age) ? 0 : 1);
+          lives[other].alive = conjugates | (dies(lives[other], max_age) ? 0 : 1);
           const int weak = chosen(one_is_weak, one, other);
           pairs[from + k] = weak | (conjugates - 1);
           pairs[from + k + 1] = weak ^ one ^ other;
         }
         if (count % 2 != 0) {
           Life& single = lives[roll[places[count - 1]]];
-          single.alive = single.age > max_age ? 0 : 1;
+          single.alive = dies(single, max_age) ? 0 : 1;
         }
       }
     }
@@ -189,19 +189,7 @@ struct TileProtoPso : ProtoPso<Real> {
                      [&](std::ptrdiff_t k) SHOAL_INLINE_LAMBDA {
                        const int a = first + pairs[2 * k];
                        const int b = first + pairs[2 * k + 1];
-                       const Real u = uniform<Real>(words[4 * k]);
-                       const auto cut = static_cast<Real>(1 + below(words[4 * k + 1], pso.dim - 1));
-                       team.for_coordinates([&](int j) SHOAL_INLINE_LAMBDA {
-                         const auto v_a = team.load(pso.velocities[a], j);
-                         const auto blend = fma(u, team.load(pso.velocities[b], j) - v_a, v_a);
-                         const auto x_a = team.load(pso.positions[a], j);
-                         const auto x_b = team.load(pso.positions[b], j);
-                         const auto swapped = team.index(j) >= cut;
-                         pso.place(team, a, j, swapped ? x_b : x_a, blend);
-                         pso.place(team, b, j, swapped ? x_a : x_b, blend);
-                       });
-                       pso.lives.set(a, renewed(pso.lives[a], 0));
-                       pso.lives.set(b, renewed(pso.lives[b], 0));
+                       pso.conjugate(team, a, b, words_at(words + 4 * k));
                        if (!stays_full) return;
                        pso.fitness.set(a, pso.lives[a].own_best);
                        pso.fitness.set(b, pso.lives[b].own_best);

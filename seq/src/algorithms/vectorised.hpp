@@ -1,6 +1,6 @@
-// Where an algorithm's steps on single numbers would outweigh its vector work, a CPU has its own form of them: a struct
-// derived from the algorithm's, with the same arrays and rules. The scalar path keeps the plain form, so that comparing
-// instruction sets checks these.
+// Where an algorithm's steps on single numbers would outweigh its vector work, a struct derived from it schedules them
+// for a tile at once. It has the same arrays, and calls the algorithm's own rules with individuals in the lanes. The
+// scalar path runs the algorithm as it is, so that comparing instruction sets checks these.
 #pragma once
 
 #include "tile_abc.hpp"

@@ -86,8 +86,19 @@ SHOAL_INLINE Wholes below(Wholes words, Wholes counts) {
       Wholes(low_product(Integers(words), Integers(counts))), Wholes(low_product(upper(words), upper(counts))));
 }
 
-// An index among the others, as one among all.
-SHOAL_INLINE Wholes past(Wholes index, Wholes taken) { return index + 1 + (index < taken); }  // true is -1
+// What a rule takes in place of Words to decide for a vector of individuals. A word has a struct of its own so that the
+// rules, which are declared earlier, find its below().
+struct BlockLanes : FourDraws<Wholes> {
+  struct Word {
+    Wholes lanes;
+  };
+  SHOAL_INLINE Word operator[](int k) const { return {u[k]}; }
+};
+
+template <class Count>
+SHOAL_INLINE Wholes below(BlockLanes::Word word, Count count) {
+  return below(word.lanes, count);
+}
 
 #endif
 

@@ -174,12 +174,9 @@ void fill_masks(int dim, const std::uint32_t* key_blocks, const std::uint32_t* o
     for (int from = 0; from < span; from += 2, start += 2) {
       Narrow x[2] = {start, start + 1};
       SHOAL_UNROLL
-      for (const Wholes key : keys.u) {  // as Permutation::pass, with keys that differ from lane to lane
+      for (const Wholes key : keys.u) {  // a pass, with keys that differ from lane to lane
         SHOAL_UNROLL
-        for (Narrow& own : x) {
-          own = ((own + Narrow(key)) * 0x9E3779B1U) & shape.mask;
-          own ^= own >> shape.shift;
-        }
+        for (Narrow& own : x) own = shape.round<std::uint32_t>(own, Narrow(key));
       }
       next[from] = Wholes(x[0]);
       next[from + 1] = Wholes(x[1]);

@@ -27,6 +27,23 @@ SHOAL_INLINE std::int64_t onlooker_mark(std::uint32_t word, std::int64_t total) 
   return static_cast<std::int64_t>(uniform<double>(word) * static_cast<double>(total));
 }
 
+// Where a bee looks: along one coordinate, relative to another source.
+template <class Index>
+struct Neighbour {
+  Index coordinate;
+  Index partner;
+};
+
+template <class Draws, class Index>
+SHOAL_INLINE Neighbour<Index> draw_neighbour(const Draws& draws, Index source, int sources, int dim) {
+  return {below(draws[0], dim), other_than(draws[1], sources, source)};
+}
+
+template <class V>
+SHOAL_INLINE V phi_from(V u) {
+  return 2 * u - 1;
+}
+
 template <class Real>
 struct Abc : Swarm<Real> {
   static constexpr Description description{.name = "abc",
@@ -46,7 +63,7 @@ struct Abc : Swarm<Real> {
   enum Purpose : std::uint8_t { employed = 1, onlooker, scout };
 
   // A bee's plan. It holds the partner's coordinate, so a trial can change its source in place.
-  struct Errand {
+  struct Perturbation {
     Real partner;
     Real phi;
     Real before;
@@ -56,7 +73,7 @@ struct Abc : Swarm<Real> {
   int limit = 0;
   Matrix<Real> sources;
   Span<int> failures;
-  Span<Errand> errands;
+  Span<Perturbation> perturbations;  // saved as "errands"
   Span<std::int64_t> weights;
   Span<std::int64_t> weights_up_to;
   Claims onlookers;
@@ -70,7 +87,7 @@ struct Abc : Swarm<Real> {
     limit = setup.whole("limit");
     setup.state(sources, "sources", this->capacity);
     setup.state(failures, "failures", this->capacity);
-    setup.scratch(errands, "errands", this->capacity);
+    setup.scratch(perturbations, "errands", this->capacity);
     setup.scratch(weights, "weights", this->capacity);
     setup.scratch(weights_up_to, "weights_up_to", this->capacity);
     setup.scratch(staleness, "staleness", this->capacity);
@@ -98,9 +115,9 @@ struct Abc : Swarm<Real> {
   }
 
   SHOAL_INLINE void plan(Member bee, int source, Words draws) const {
-    const int j = below(draws[0], this->dim);
-    const int partner = other_than(draws[1], this->live(bee.island), source);
-    errands.set(this->slot(bee), {position({bee.island, partner}).get(j), 2 * uniform<Real>(draws[2]) - 1, 0, j});
+    Neighbour<int> near = draw_neighbour(draws, source, this->live(bee.island), this->dim);
+    perturbations.set(this->slot(bee), {position({bee.island, near.partner}).get(near.coordinate),
+                                        phi_from(uniform<Real>(draws[2])), 0, near.coordinate});
   }
 
   struct SendEmployed {
@@ -113,16 +130,16 @@ struct Abc : Swarm<Real> {
   };
 
   // x_ij + phi (x_ij - x_kj)
-  SHOAL_INLINE Real moved(const Errand& errand, Real x) const {
-    const auto j = static_cast<int>(errand.coordinate);
-    return clamp(fma(errand.phi, x - errand.partner, x), this->lower().get(j), this->upper().get(j));
+  SHOAL_INLINE Real moved(const Perturbation& perturbation, Real x) const {
+    const auto j = static_cast<int>(perturbation.coordinate);
+    return clamp(fma(perturbation.phi, x - perturbation.partner, x), this->lower().get(j), this->upper().get(j));
   }
 
-  SHOAL_INLINE void run_errand(Errand& errand, const Row<Real>& source) const {
-    const auto j = static_cast<int>(errand.coordinate);
+  SHOAL_INLINE void perturb(Perturbation& perturbation, const Row<Real>& source) const {
+    const auto j = static_cast<int>(perturbation.coordinate);
     const Real x = source.get(j);
-    errand.before = x;
-    source.set(j, moved(errand, x));
+    perturbation.before = x;
+    source.set(j, moved(perturbation, x));
   }
 
   // A trial's order is its bee.
@@ -140,7 +157,7 @@ struct Abc : Swarm<Real> {
     template <class Team>
     SHOAL_INLINE int propose(const Abc& hive, Team& team, Trial trial) const {
       team.once(
-          [&] { hive.run_errand(hive.errands.update(hive.slot(trial.island, trial.order)), hive.position(trial)); });
+          [&] { hive.perturb(hive.perturbations.update(hive.slot(trial.island, trial.order)), hive.position(trial)); });
       return hive.slot(trial);
     }
 
@@ -153,8 +170,8 @@ struct Abc : Swarm<Real> {
           hive.failures.set(at, 0);
           hive.forget_memo(at);
         } else {
-          const Errand& errand = hive.errands[hive.slot(trial.island, trial.order)];
-          hive.position(trial).set(static_cast<int>(errand.coordinate), errand.before);
+          const Perturbation& perturbation = hive.perturbations[hive.slot(trial.island, trial.order)];
+          hive.position(trial).set(static_cast<int>(perturbation.coordinate), perturbation.before);
           ++hive.failures.update(at);
         }
       });
@@ -197,7 +214,7 @@ struct Abc : Swarm<Real> {
   }
 
   SHOAL_INLINE int changed_by(Trial trial) const {
-    return static_cast<int>(errands[this->slot(trial.island, trial.order)].coordinate);
+    return static_cast<int>(perturbations[this->slot(trial.island, trial.order)].coordinate);
   }
 
   SHOAL_INLINE void refresh_memo(Member source) const {

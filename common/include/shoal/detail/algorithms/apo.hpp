@@ -7,11 +7,30 @@
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
-// w(a, b) = exp(-|f_a / (f_b + eps)|), from the raw objective values.
-template <class Real>
-SHOAL_INLINE Real pair_weight(double value_a, double value_b) {
-  const double ratio = abs(value_a / (value_b + 0x1p-52));
-  return exp(static_cast<Real>(ratio >= 0 ? -min(ratio, 1e4) : -1.0));
+// A pair's weight is exp(-|f_a / (f_b + eps)|), from the raw objective values. This is its exponent.
+template <class V>
+SHOAL_INLINE V pair_exponent(V value_a, V value_b) {
+  const V ratio = abs(value_a / (value_b + 0x1p-52));
+  return ratio >= 0 ? -min(ratio, splat<V>(1e4)) : splat<V>(-1);
+}
+
+template <class Index>
+struct RankPair {
+  Index a;
+  Index b;
+};
+
+// The q-th pair of rank i: a drawn better and worse rank for an autotroph, and else its neighbours q + 1 away.
+template <class Draws, class Index, class Flag>
+SHOAL_INLINE RankPair<Index> draw_pair(const Draws& draws, Index i, Index last, int q, Flag autotroph) {
+  return {autotroph ? below(draws[0], i) : max(Index{}, i - (q + 1)),
+          min(last, i + 1 + (autotroph ? below(draws[1], last - i) : Index{} + q))};
+}
+
+// y = x + u c (e + the mean of the weighted pairs), given u c and their sum
+template <class Real, class V>
+SHOAL_INLINE V foraged(V x, Real step, V lure, Real share, V pair_sum) {
+  return fma(step, fma(share, pair_sum, lure), x);
 }
 
 // Bad ranks restart more often than good ones.
@@ -77,10 +96,7 @@ struct Apo : PairedRows<Real> {
       const int row = apo.point_index(rank.island, apo.spare_row(rank));
       Words draws = team.words(apo.stream(rank.island, t, behaviour), rank.index);
       const bool at_rest = rests(apo, team, rank);
-      if (at_rest && uniform<Real>(draws[0]) < dormancy_chance<Real>(rank.index, apo.live(rank.island))) {
-        scatter(apo, team, apo.stream(rank.island, t, coordinates), rank.index, apo.points[row]);
-        return row;
-      }
+      if (at_rest && lies_dormant(apo, team, rank, draws, apo.points[row])) return row;
       Permutation mask(apo.dim, team.words(apo.stream(rank.island, t, mask_keys), rank.index),
                        pair_draws(apo, team, rank, 0)[2]);
       auto place = team.places(mask);
@@ -102,15 +118,35 @@ struct Apo : PairedRows<Real> {
       accept(apo, team, rank, worst_fitness());
     }
 
-    // A whole number is below ceil(y) exactly if it is below y.
+    // The ranks whose places in a drawn permutation are below a drawn limit rest.
+    struct Resting {
+      Permutation place_of;
+      double limit;
+    };
+
+    static SHOAL_INLINE Resting draw_resting(const Apo& apo, int island, Words keys, Words draws) {
+      const int count = apo.live(island);
+      return {Permutation(count, keys, draws[0]), count * apo.resting_share * uniform<double>(draws[1])};
+    }
+
     template <class Team>
     SHOAL_INLINE bool rests(const Apo& apo, Team& team, Member rank) const {
-      const int count = apo.live(rank.island);
       Stream stream = apo.stream(rank.island, t, resting);
       Words keys = team.words(stream, 0);
-      Words draws = team.words(stream, 1);
-      return Permutation(count, keys, draws[0])(rank.index) < count * apo.resting_share * uniform<double>(draws[1]);
+      Resting drawn = draw_resting(apo, rank.island, keys, team.words(stream, 1));
+      return drawn.place_of(rank.index) < drawn.limit;
     }
+
+    // One that rests may start afresh at a uniform point. Returns whether it did.
+    template <class Team>
+    SHOAL_INLINE bool lies_dormant(const Apo& apo, Team& team, Member rank, Words draws, const Row<Real>& y) const {
+      if (uniform<Real>(draws[0]) >= dormancy_chance<Real>(rank.index, apo.live(rank.island))) return false;
+      scatter(apo, team, apo.stream(rank.island, t, coordinates), rank.index, y);
+      return true;
+    }
+
+    SHOAL_INLINE Real autotroph_chance() const { return vigour * Real(0.5); }
+    static SHOAL_INLINE int reproduction_mask_size(Words draws, int dim) { return 1 + below(draws[3], dim); }
 
     template <class Team>
     SHOAL_INLINE Words pair_draws(const Apo& apo, Team& team, Member rank, int q) const {
@@ -119,14 +155,12 @@ struct Apo : PairedRows<Real> {
 
     template <class Team>
     SHOAL_INLINE Pair pair(const Apo& apo, Team& team, Member rank, int q, bool autotroph) const {
-      const int i = rank.index;
-      const int last = apo.live(rank.island) - 1;
-      Words draws = pair_draws(apo, team, rank, q);
-      const int a = autotroph ? below(draws[0], i) : max(0, i - q - 1);
-      const int b = min(last, autotroph ? i + 1 + below(draws[1], last - i) : i + q + 1);
-      return {apo.parent_position(rank.island, a), apo.parent_position(rank.island, b),
-              pair_weight<Real>(apo.parents[apo.slot(rank.island, a)].fitness.value,
-                                apo.parents[apo.slot(rank.island, b)].fitness.value)};
+      const int island = rank.island;
+      RankPair<int> ranks = draw_pair(pair_draws(apo, team, rank, q), rank.index, apo.live(island) - 1, q, autotroph);
+      const double exponent = pair_exponent(apo.parents[apo.slot(island, ranks.a)].fitness.value,
+                                            apo.parents[apo.slot(island, ranks.b)].fitness.value);
+      return {apo.parent_position(island, ranks.a), apo.parent_position(island, ranks.b),
+              exp(static_cast<Real>(exponent))};
     }
 
     static SHOAL_INLINE Real sign(std::uint32_t word) { return below(word, 2) == 0 ? Real(-1) : Real(1); }
@@ -151,18 +185,18 @@ struct Apo : PairedRows<Real> {
                                 const Row<Real>& y) const {
       const Real step = sign(draws[2]) * uniform<Real>(draws[1]);
       auto u = team.uniforms(apo.stream(rank.island, t, coordinates), rank.index);
-      on_mask(apo, team, rank, place, 1 + below(draws[3], apo.dim), y, [&](int j, auto x) {
+      on_mask(apo, team, rank, place, reproduction_mask_size(draws, apo.dim), y, [&](int j, auto x) {
         return fma(step, point_in(team.load(apo.lower(), j), team.load(apo.upper(), j), u(j)), x);
       });
     }
 
-    // y = x + u c (e + the mean of the weighted pairs). All pairs but the last are summed in y first.
+    // All pairs but the last are summed in y first.
     template <class Team, class Places>
     SHOAL_INLINE void forage(const Apo& apo, Team& team, Member rank, Words draws, Places& place,
                              const Row<Real>& y) const {
       using V = typename Team::Value;
       const int count = apo.live(rank.island);
-      const bool autotroph = uniform<Real>(draws[0]) < vigour * Real(0.5);
+      const bool autotroph = uniform<Real>(draws[0]) < autotroph_chance();
       const Real share = 1 / static_cast<Real>(apo.pairs);
       const Real step = uniform<Real>(draws[1]) * vigour;
       const int size = foraging_mask_size(rank.index, count, apo.dim);
@@ -181,12 +215,12 @@ struct Apo : PairedRows<Real> {
       if (autotroph) {
         Row<Real> other = apo.parent_position(rank.island, below(draws[3], count));
         on_mask(apo, team, rank, place, size, y,
-                [&](int j, V x) { return fma(step, fma(share, with_pair(j), team.load(other, j) - x), x); });
+                [&](int j, V x) { return foraged(x, step, team.load(other, j) - x, share, with_pair(j)); });
       } else {
         const Real reach = sign(draws[2]) * remaining;
         auto u = team.uniforms(apo.stream(rank.island, t, coordinates), rank.index);
         on_mask(apo, team, rank, place, size, y,
-                [&](int j, V x) { return fma(step, fma(share, with_pair(j), reach * u(j) * x), x); });
+                [&](int j, V x) { return foraged(x, step, reach * u(j) * x, share, with_pair(j)); });
       }
     }
   };

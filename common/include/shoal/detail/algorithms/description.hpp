@@ -36,7 +36,7 @@ struct Description {
   int chained_phase = -1;
   bool has_schedule = false;  // its moves depend on how much of the budget is spent
   bool takes_other_generators = false;
-  bool packs_short_rows = false;         // on a CPU: its own form moves several with one vector
+  bool packs_short_rows = false;         // on a CPU, several are moved with one vector
   bool launches_each_operation = false;  // on a GPU: it has no resident kernel, and none fused with the functions
 };
 

@@ -41,6 +41,29 @@ SHOAL_INLINE V rate_around(V centre, V normal_deviate) {
   return centre == V{} ? V{} : clamp(fma(RealOf<V>(0.1), normal_deviate, centre), V{}, splat<V>(1));
 }
 
+// What all trials of an island's iteration share.
+struct DonorCounts {
+  int live;
+  int elite;
+  int archived;
+};
+
+// p is a rank among the elite, a a member, and b a member or, past them, an archived parent.
+template <class Index>
+struct Donors {
+  Index p;
+  Index a;
+  Index b;
+  Index forced;  // the coordinate that is always the mutant's
+};
+
+template <class Draws, class Index>
+SHOAL_INLINE Donors<Index> draw_donors(const Draws& draws, Index own, DonorCounts count, int dim) {
+  const Index a = other_than(draws[1], count.live, own);
+  return {below(draws[0], count.elite), a, other_than(draws[2], count.live + count.archived, own, a),
+          below(draws[3], dim)};
+}
+
 template <class Real>
 struct Lshade : PairedRows<Real> {
   static constexpr Description description{
@@ -73,7 +96,7 @@ struct Lshade : PairedRows<Real> {
   int archive_stride = 0;
   Matrix<Real> archive;
   Span<Control> memory;
-  Span<Cursors> cursors;
+  Span<Cursors> cursors;  // saved as "books"
   Span<int> elite_rows;
   Span<Control> controls;
   Span<double> weights;
@@ -145,14 +168,7 @@ struct Lshade : PairedRows<Real> {
     }
   };
 
-  // What all trials of an island's iteration share.
-  struct Counts {
-    int live;
-    int elite;
-    int archived;
-  };
-
-  SHOAL_INLINE Counts counts(int island) const {
+  SHOAL_INLINE DonorCounts counts(int island) const {
     const int live = this->live(island);
     return {live, max(2, nearest_whole(elite_share * live)), cursors[island].archived};
   }
@@ -182,9 +198,13 @@ struct Lshade : PairedRows<Real> {
               rate_around(centre.rate, normal(draws.u[1], draws.u[2]))};
     }
 
+    SHOAL_INLINE Stream redraws(const Lshade& de, int island, std::uint32_t attempt) const {
+      return de.stream(island, t, step_again + attempt * purpose_count);
+    }
+
     SHOAL_INLINE Real positive_step(const Lshade& de, Member member, Real centre, Real step) const {
       for (std::uint32_t attempt = 0; !(step > 0); ++attempt) {
-        Words again = block_of(de.stream(member.island, t, step_again + attempt * purpose_count), member.index);
+        Words again = block_of(redraws(de, member.island, attempt), member.index);
         step = step_around(centre, cauchy(uniform<Real>(again[0])));
       }
       return step;
@@ -213,16 +233,15 @@ struct Lshade : PairedRows<Real> {
       Control own = draw_control(de, trial, team.words(de.stream(island, t, control), trial.index));
       team.once([&] { de.controls.set(de.slot(trial), own); });
 
-      Counts count = de.counts(island);
-      Words draws = team.words(de.stream(island, t, donors), trial.index);
-      const int p = below(draws[0], count.elite);
-      const int a = other_than(draws[1], count.live, trial.index);
-      const int b = other_than(draws[2], count.live + count.archived, trial.index, a);
+      DonorCounts count = de.counts(island);
+      Donors<int> drawn =
+          draw_donors(team.words(de.stream(island, t, donors), trial.index), trial.index, count, de.dim);
       const int row = de.point_index(island, de.spare_row(trial));
-      cross(de, team, trial, own, static_cast<Real>(below(draws[3], de.dim)),
+      cross(de, team, trial, own, static_cast<Real>(drawn.forced),
             {de.points[row], de.parent_position(island, trial.index),
-             de.points[de.point_index(island, de.elite_rows[de.slot(island, p)])], de.parent_position(island, a),
-             b < count.live ? de.parent_position(island, b) : de.archived(island, b - count.live)});
+             de.points[de.point_index(island, de.elite_rows[de.slot(island, drawn.p)])],
+             de.parent_position(island, drawn.a),
+             drawn.b < count.live ? de.parent_position(island, drawn.b) : de.archived(island, drawn.b - count.live)});
       return row;
     }
 
@@ -249,6 +268,11 @@ struct Lshade : PairedRows<Real> {
     }
   };
 
+  template <class Team>
+  SHOAL_INLINE int drawn_entry(Team& team, Member member, int t, int room) const {
+    return below(team.words(this->stream(member.island, t, archive_slot), member.index)[0], room);
+  }
+
   // Beaten parents fill the archive in order. Each of the rest claims a drawn slot.
   struct ClaimArchive {
     int t;
@@ -262,7 +286,7 @@ struct Lshade : PairedRows<Real> {
       if (de.flags[at] != 0 && room > 0) {
         target = first + de.cursors[member.island].archived + static_cast<int>(de.flags_up_to[at]) - 1;
         if (target >= first + room) {
-          target = first + below(team.words(de.stream(member.island, t, archive_slot), member.index)[0], room);
+          target = first + de.drawn_entry(team, member, t, room);
           de.overwrites.add(target, at);
         }
       }

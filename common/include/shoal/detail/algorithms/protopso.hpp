@@ -24,6 +24,11 @@ SHOAL_INLINE Life aged(Life life, double value, int t) {
 
 SHOAL_INLINE bool divides(const Life& life, int t) { return life.vitality > 0 && t % life.age == 0; }
 
+// A pair conjugates if either is weak.
+SHOAL_INLINE bool is_weak(const Life& life) { return life.vitality <= 0; }
+
+SHOAL_INLINE bool dies(const Life& life, int max_age) { return life.age > max_age; }
+
 SHOAL_INLINE int child_age(double parent_value, int max_age) {
   return static_cast<int>(clamp(parent_value, 0.0, static_cast<double>(max_age)));
 }
@@ -176,29 +181,32 @@ struct ProtoPso : Particles<Real> {
       Permutation shuffle(live, team.words(pairing_stream, 0), team.words(pairing_stream, 1)[0]);
       const int one = pso.slot(pso.particle({pair.island, shuffle(2 * pair.index)}));
       const int other = pso.slot(pso.particle({pair.island, shuffle(2 * pair.index + 1)}));
-      const bool one_is_weak = pso.lives[one].vitality <= 0;
-      if (!one_is_weak && pso.lives[other].vitality > 0) return;
-      const int a = one_is_weak ? one : other;
-      const int b = one_is_weak ? other : one;
-
-      Words draws = team.words(pso.stream(pair.island, t, conjugation), pair.index);
-      const Real u = uniform<Real>(draws[0]);
-      const auto cut = static_cast<Real>(1 + below(draws[1], pso.dim - 1));
-      team.for_coordinates([&](int j) {
-        const auto v_a = team.load(pso.velocities[a], j);
-        const auto blend = fma(u, team.load(pso.velocities[b], j) - v_a, v_a);
-        const auto x_a = team.load(pso.positions[a], j);
-        const auto x_b = team.load(pso.positions[b], j);
-        const auto swapped = team.index(j) >= cut;
-        pso.place(team, a, j, swapped ? x_b : x_a, blend);
-        pso.place(team, b, j, swapped ? x_a : x_b, blend);
-      });
-      team.once([&] {
-        pso.lives.set(a, renewed(pso.lives[a], 0));
-        pso.lives.set(b, renewed(pso.lives[b], 0));
-      });
+      const bool one_is_weak = is_weak(pso.lives[one]);
+      if (!one_is_weak && !is_weak(pso.lives[other])) return;
+      pso.conjugate(team, one_is_weak ? one : other, one_is_weak ? other : one,
+                    team.words(pso.stream(pair.island, t, conjugation), pair.index));
     }
   };
+
+  // The two swap their coordinates from a drawn one on, and share a blend of their velocities. `a` is the weak one.
+  template <class Team>
+  SHOAL_INLINE void conjugate(Team& team, int a, int b, Words draws) const {
+    const Real u = uniform<Real>(draws[0]);
+    const auto first_swapped = static_cast<Real>(1 + below(draws[1], this->dim - 1));
+    team.for_coordinates([&](int j) SHOAL_INLINE_LAMBDA {
+      const auto v_a = team.load(this->velocities[a], j);
+      const auto blend = fma(u, team.load(this->velocities[b], j) - v_a, v_a);
+      const auto x_a = team.load(this->positions[a], j);
+      const auto x_b = team.load(this->positions[b], j);
+      const auto swapped = team.index(j) >= first_swapped;
+      place(team, a, j, swapped ? x_b : x_a, blend);
+      place(team, b, j, swapped ? x_a : x_b, blend);
+    });
+    team.once([&] {
+      lives.set(a, renewed(lives[a], 0));
+      lives.set(b, renewed(lives[b], 0));
+    });
+  }
 
   // A renewed particle's own best is where it stands.
   template <class Team, class V>
@@ -215,7 +223,7 @@ struct ProtoPso : Particles<Real> {
     template <class Team>
     SHOAL_INLINE void operator()(const ProtoPso& pso, Team& /*team*/, Member particle) const {
       Life& life = pso.lives.update(pso.slot(particle));
-      if (life.age > pso.max_age) life.alive = 0;
+      if (dies(life, pso.max_age)) life.alive = 0;
       pso.flags.set(pso.slot(particle), life.alive == 0 && particle.index < pso.slots_of(particle.island) ? 1 : 0);
     }
   };

@@ -3,6 +3,7 @@
 // has word i * draw_width(D) + j, so a tile's draws are one run of blocks and no word is made in vain.
 #pragma once
 
+#include <shoal/detail/kernel/lanes.hpp>
 #include <shoal/detail/kernel/random/philox.hpp>
 #include <shoal/detail/kernel/span.hpp>
 
@@ -57,17 +58,26 @@ SHOAL_INLINE int packed_cells(int dim, int lanes) {
   return width < lanes && (width & (width - 1)) == 0 ? width : lanes;
 }
 
+// An index among the others, as one among all. Here and below, an Index is an int or a vector of them.
+template <class Index>
+SHOAL_INLINE Index past(Index index, Index taken) {
+  if constexpr (std::is_same_v<Index, int>) {
+    return index + (index >= taken ? 1 : 0);
+  } else {
+    return index + 1 + (index < taken);  // true is -1
+  }
+}
+
 // Uniform among the count - 1 indices other than `taken`.
-SHOAL_INLINE int other_than(std::uint32_t word, int count, int taken) {
-  const int index = below(word, count - 1);
-  return index + (index >= taken ? 1 : 0);
+template <class Word, class Index>
+SHOAL_INLINE Index other_than(Word word, int count, Index taken) {
+  return past(below(word, count - 1), taken);
 }
 
 // Uniform among the count - 2 indices other than two distinct ones.
-SHOAL_INLINE int other_than(std::uint32_t word, int count, int taken, int also_taken) {
-  int index = below(word, count - 2);
-  index += index >= (taken < also_taken ? taken : also_taken) ? 1 : 0;
-  return index + (index >= (taken < also_taken ? also_taken : taken) ? 1 : 0);
+template <class Word, class Index>
+SHOAL_INLINE Index other_than(Word word, int count, Index taken, Index also_taken) {
+  return past(past(below(word, count - 2), min(taken, also_taken)), max(taken, also_taken));
 }
 
 // A keyed permutation of 0 .. size - 1 that needs no memory: a bijection of the next power of two, applied until the
@@ -92,13 +102,16 @@ struct Permutation {
   }
 
   // X is a Word or a vector of them. Only the low bits count, so a Word need be no wider than the mask.
+  template <class Word, class X, class RoundKey>
+  SHOAL_INLINE X round(X x, RoundKey key) const {
+    x = ((x + key) * static_cast<Word>(0x9E3779B1U)) & static_cast<Word>(mask);
+    return x ^ (x >> shift);
+  }
+
   template <class Word, class X>
   SHOAL_INLINE X pass(X x) const {
     SHOAL_UNROLL
-    for (const std::uint32_t key : keys.word) {
-      x = ((x + static_cast<Word>(key)) * static_cast<Word>(0x9E3779B1U)) & static_cast<Word>(mask);
-      x = x ^ (x >> shift);
-    }
+    for (const std::uint32_t key : keys.word) x = round<Word>(x, static_cast<Word>(key));
     return x;
   }
 
