@@ -202,7 +202,7 @@ TEST_CASE("ABC reaches the expected test errors on the UCI files", "[uci]") {
     std::string file;
     ColumnChoice columns;
     std::size_t rows, features, classes, missing;
-    double reference_error;  // the mean of 30 runs of an independent prototype
+    double reference_error;  // the mean of 30 runs of another implementation
     int runs;                // enough for a standard error of about one point
   };
   const std::vector<Case> cases = {

@@ -12,12 +12,6 @@ namespace {
 
 namespace interpreter = detail::interpreter;
 
-std::vector<Place> interpreted_places_or_skip() {
-  std::vector<Place> places = places_on(Device::interpreted);
-  if (places.empty()) skip("the PTX interpreter needs the CUDA toolkit");
-  return places;
-}
-
 template <class Work>
 interpreter::Counters counted(Work work) {
   interpreter::reset();

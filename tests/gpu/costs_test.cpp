@@ -13,12 +13,6 @@ namespace {
 
 namespace interpreter = detail::interpreter;
 
-std::vector<Place> interpreted_or_skip() {
-  std::vector<Place> places = places_on(Device::interpreted);
-  if (places.empty()) skip("this build has no code for a GPU");
-  return places;
-}
-
 // Of one iteration on Rastrigin, after the first.
 interpreter::Counters cost_of(const Place& place, const std::string& algorithm, int population, int dim) {
   Options options = short_run(algorithm, population, 100'000);
@@ -39,7 +33,7 @@ TEST_CASE("no model does more than twice cuda_raw's work, and cuda_raw little mo
   for (const auto& [population, dim] : {std::pair{128, 1000}, {1024, 30}}) {
     for (const AlgorithmInfo& algorithm : kernel_algorithms()) {
       const interpreter::Work by_hand = cost_of(raw, algorithm.name, population, dim).work;
-      for (const Place& place : interpreted_or_skip()) {
+      for (const Place& place : interpreted_places_or_skip()) {
         if (place.backend == raw.backend) continue;
         const interpreter::Work work = cost_of(place, algorithm.name, population, dim).work;
         CAPTURE(place.backend, algorithm.name, population, dim);
@@ -53,21 +47,21 @@ TEST_CASE("no model does more than twice cuda_raw's work, and cuda_raw little mo
 }
 
 TEST_CASE("L-SHADE leaves no long loop to one thread", "[costs]") {
-  for (const Place& place : interpreted_or_skip()) {
+  for (const Place& place : interpreted_places_or_skip()) {
     INFO(place.backend);
     CHECK(cost_of(place, "lshade", 540, 30).work.path <= 12'000);
   }
 }
 
 TEST_CASE("CMA-ES's longest path grows more slowly than its population", "[costs]") {
-  for (const Place& place : interpreted_or_skip()) {
+  for (const Place& place : interpreted_places_or_skip()) {
     INFO(place.backend);
     CHECK(cost_of(place, "cmaes", 4096, 8).work.path <= 4 * cost_of(place, "cmaes", 256, 8).work.path);
   }
 }
 
 TEST_CASE("PSO's kernels on Rastrigin pay for no other function", "[costs]") {
-  for (const Place& place : interpreted_or_skip()) {
+  for (const Place& place : interpreted_places_or_skip()) {
     for (const interpreter::Launch& launch : cost_of(place, "pso", 1024, 100).records) {
       const std::string& name = launch.kernel->name;
       const bool evaluates =
@@ -82,7 +76,7 @@ TEST_CASE("PSO's kernels on Rastrigin pay for no other function", "[costs]") {
 }
 
 TEST_CASE("no kernel's stack is deeper than the memory check allows for", "[costs]") {
-  interpreted_or_skip();
+  interpreted_places_or_skip();
   for (const interpreter::Kernel& kernel : interpreter::kernels()) {
     for (const auto& [architecture, resources] : kernel.resources) {
       CAPTURE(kernel.name, architecture);
@@ -92,7 +86,7 @@ TEST_CASE("no kernel's stack is deeper than the memory check allows for", "[cost
 }
 
 TEST_CASE("a run allocates once, and waits only at the end of a burst", "[costs]") {
-  for (const Place& place : interpreted_or_skip()) {
+  for (const Place& place : interpreted_places_or_skip()) {
     // Kokkos allocates for itself when it starts and for each execution space, and uploads a label for each View.
     interpreter::Counters least;
     least.allocations = 1;
@@ -133,7 +127,7 @@ TEST_CASE("256 small runs take at most twice the launches of one, and each keeps
   const Problem problem = shifted("rastrigin", 4);
   std::vector<std::uint64_t> seeds(256);
   std::iota(seeds.begin(), seeds.end(), 1);
-  for (const Place& place : interpreted_or_skip()) {
+  for (const Place& place : interpreted_places_or_skip()) {
     for (const AlgorithmInfo& algorithm : kernel_algorithms()) {
       CAPTURE(place.backend, algorithm.name);
       Options options = short_run(algorithm.name, 16, 4);

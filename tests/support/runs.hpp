@@ -51,12 +51,16 @@ inline std::vector<Place> places_without_gpu() {
   return places;
 }
 
-// On a GPU, or else nvcc's code in the interpreter.
-inline std::vector<Place> gpu_places_or_skip() {
-  std::vector<Place> places = places_on(Device::gpu);
-  if (places.empty()) places = places_on(Device::interpreted);
+inline std::vector<Place> interpreted_places_or_skip() {
+  std::vector<Place> places = places_on(Device::interpreted);
   if (places.empty()) skip("this build has no code for a GPU");
   return places;
+}
+
+// On a GPU, or else nvcc's code in the interpreter.
+inline std::vector<Place> gpu_places_or_skip() {
+  const std::vector<Place> places = places_on(Device::gpu);
+  return places.empty() ? interpreted_places_or_skip() : places;
 }
 
 inline std::vector<std::uint64_t> bits_of(const std::vector<double>& values) {

@@ -26,15 +26,15 @@ void visit_member(const Search& search, Member member, int waiting_phase, const 
   }
   std::vector<double> position = coordinates_of(search.position(member), search.dim);
   // A bee tries its change on the source itself, and a scout has given its source up.
-  if constexpr (requires { search.errands; }) {
+  if constexpr (requires { search.perturbations; }) {
     const int slot = search.batch_slot(member);
     if (waiting_phase == Search::description.phases - 1) {
       const bool scouts = search.pending[search.batch_slot({member.island, 0})] != 0;
       if (scouts && search.winners[member.island] == member.index) return;
     } else if (waiting_phase >= 0 && search.pending[slot] != 0) {
       if (search.pending_orders[slot] < 0) return;
-      const auto& errand = search.errands[search.slot(member.island, search.pending_orders[slot])];
-      position[errand.coordinate] = errand.before;
+      const auto& perturbation = search.perturbations[search.slot(member.island, search.pending_orders[slot])];
+      position[perturbation.coordinate] = perturbation.before;
     }
   }
   visitor(search.fitness[search.slot(member)], std::move(position));

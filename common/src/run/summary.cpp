@@ -6,7 +6,8 @@
 namespace shoal::detail {
 
 std::size_t best_of(std::span<const Island> islands) {
-  return std::ranges::min_element(islands, better, &Island::best) - islands.begin();
+  return std::ranges::min_element(islands, [](const Island& a, const Island& b) { return better(a.best, b.best); }) -
+         islands.begin();
 }
 
 std::int64_t evaluations_of(std::span<const Island> islands) {

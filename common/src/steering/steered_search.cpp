@@ -50,7 +50,6 @@ std::unique_ptr<Optimizer> make_steered_search(Problem problem, Options options,
 SteeredSearch::SteeredSearch(Problem problem, Options options, Saving saving, const State* saved)
     : problem_(std::move(problem)),
       options_(std::move(options)),
-      is_auto_(options_.algorithm == "auto"),
       rank_group_(options_.ranks),
       trace_(options_.record, problem_.maximize ? -1 : 1) {
   std::exception_ptr failure;

@@ -55,7 +55,7 @@ class SteeredSearch final : public Optimizer {
     bool failed;
   };
 
-  bool is_auto() const { return is_auto_; }
+  bool is_auto() const { return options_.algorithm == "auto"; }
 
   // steered_search.cpp
   void prepare(Saving saving, bool from_state);
@@ -84,7 +84,6 @@ class SteeredSearch final : public Optimizer {
 
   Problem problem_;
   Options options_;
-  bool is_auto_;
   RankGroup rank_group_;
   std::optional<Plan> plan_;
   std::optional<SearchSpace> space_;
