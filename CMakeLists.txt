@@ -8,6 +8,12 @@ include(ShoalBackends)
 include(ShoalCuda)
 include(ShoalKokkosCuda)
 
+# A parent project compiles only the library that it links.
+if(NOT PROJECT_IS_TOP_LEVEL AND NOT SHOAL_INSTALL AND NOT SHOAL_BUILD_TOOLS AND NOT SHOAL_BUILD_BENCHMARKS
+    AND NOT SHOAL_BUILD_TESTS AND NOT SHOAL_BUILD_PYTHON)
+  set_directory_properties(PROPERTIES EXCLUDE_FROM_ALL ON)
+endif()
+
 add_subdirectory(common)
 add_subdirectory(seq)
 add_subdirectory(openmp)
@@ -16,7 +22,7 @@ add_subdirectory(thrust)
 add_subdirectory(kokkos)
 add_subdirectory(mpi)
 add_subdirectory(cuda_raw)
-shoal_write_backend_table()
+shoal_write_backend_tables()
 
 if(SHOAL_BUILD_TOOLS)
   add_subdirectory(apps)

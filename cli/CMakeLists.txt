@@ -43,16 +43,18 @@ shoal_compile_together(shoal_cli)
 target_include_directories(shoal_cli PUBLIC src)
 target_link_libraries(shoal_cli PUBLIC shoal shoal_apps PRIVATE CLI11::CLI11)
 # Nothing here is a hot loop, and full optimisation doubles the time to compile.
-target_compile_options(shoal_cli PRIVATE $<$<NOT:$<CONFIG:Debug>>:-O1>)
+set(optimisation $<$<NOT:$<CONFIG:Debug>>:$<IF:$<BOOL:${SHOAL_QUICK}>,-Og,-O1>>)
+target_compile_options(shoal_cli PRIVATE ${optimisation})
 
 add_executable(shoal_command src/main.cpp)
 shoal_configure_target(shoal_command)
+shoal_compile_together(shoal_command)
+target_compile_options(shoal_command PRIVATE ${optimisation})
 target_link_libraries(shoal_command PRIVATE shoal_cli)
 set_target_properties(shoal_command PROPERTIES OUTPUT_NAME shoal RUNTIME_OUTPUT_DIRECTORY "${PROJECT_BINARY_DIR}")
 
 if(TARGET shoal_study)
   target_sources(shoal_command PRIVATE src/study.cpp)
-  set_source_files_properties(src/study.cpp PROPERTIES COMPILE_OPTIONS $<$<NOT:$<CONFIG:Debug>>:-O1>)
   target_compile_definitions(shoal_command PRIVATE SHOAL_HAS_STUDIES)
   # The studies are not optimised, and the linker keeps the first copy of an inline function that it meets.
   target_link_libraries(shoal_command PRIVATE shoal_apps shoal shoal_build_facts)

@@ -1,11 +1,16 @@
-# Each back end's folder says, for each of its devices, whether it was built. The table that the library consults is
+# Each back end's folder says, for each of its devices, whether it was built. The table that each library consults is
 # generated from that, so nothing in common/ names a back end.
 
 # `entry` is a function in shoal::detail that returns a BackendEntry; `state` goes in the summary.
 # A GPU's entry also serves the device `interpreted`, unless a last argument says why the interpreter cannot run it.
 function(shoal_register_backend name device entry state)
   set_property(GLOBAL APPEND_STRING PROPERTY SHOAL_BACKEND_DECLARATIONS "BackendEntry ${entry}();\n")
-  shoal_add_backend_row(${name} ${device} ${entry} "" "${state}")
+  if(device STREQUAL "gpu" AND SHOAL_KERNEL_SAMPLE)
+    set(reason "it is a quick build, made where there was no GPU (scripts/gpu builds for one)")
+    shoal_add_backend_row(${name} gpu nullptr "${reason}" "no: ${reason}")
+  else()
+    shoal_add_backend_row(${name} ${device} ${entry} "" "${state}")
+  endif()
   if(NOT device STREQUAL "gpu")
     return()
   elseif(ARGC GREATER 4)
@@ -28,14 +33,23 @@ function(shoal_missing_backend name device reason)
 endfunction()
 
 function(shoal_add_backend_row name device entry why_missing state)
-  set_property(GLOBAL APPEND_STRING PROPERTY SHOAL_BACKEND_ROWS
-    "\n      {\"${name}\", Device::${device}, ${entry}, R\"text(${why_missing})text\"},")
+  foreach(archive IN ITEMS shoal shoal_cpu)
+    if(archive STREQUAL "shoal_cpu" AND NOT name MATCHES "^(seq|openmp)$")
+      set(entry nullptr)
+      set(why_missing "the program links shoal::cpu, which has only seq and openmp (link shoal::shoal)")
+    endif()
+    set_property(TARGET ${archive} APPEND_STRING PROPERTY SHOAL_BACKEND_ROWS
+      "\n      {\"${name}\", Device::${device}, ${entry}, R\"text(${why_missing})text\"},")
+  endforeach()
   shoal_summary("${name} (${device})" "${state}")
 endfunction()
 
-function(shoal_write_backend_table)
+function(shoal_write_backend_tables)
   get_property(declarations GLOBAL PROPERTY SHOAL_BACKEND_DECLARATIONS)
-  get_property(rows GLOBAL PROPERTY SHOAL_BACKEND_ROWS)
-  configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/backend_table.cpp.in" "${PROJECT_BINARY_DIR}/backend_table.cpp" @ONLY)
-  target_sources(shoal PRIVATE "${PROJECT_BINARY_DIR}/backend_table.cpp")
+  foreach(archive IN ITEMS shoal shoal_cpu)
+    get_property(rows TARGET ${archive} PROPERTY SHOAL_BACKEND_ROWS)
+    set(table "${PROJECT_BINARY_DIR}/${archive}_backend_table.cpp")
+    configure_file("${CMAKE_CURRENT_FUNCTION_LIST_DIR}/backend_table.cpp.in" "${table}" @ONLY)
+    target_sources(${archive} PRIVATE "${table}")
+  endforeach()
 endfunction()

@@ -1,7 +1,9 @@
-# Finds nvcc and the CUDA toolkit. Sets SHOAL_HAVE_CUDA, and SHOAL_CUDA_STATE to the version or to why there is none.
+# Finds nvcc and the CUDA toolkit. Sets SHOAL_HAVE_CUDA, SHOAL_CUDA_STATE to the version or to why there is none, and
+# SHOAL_KERNEL_SAMPLE (common/include/shoal/detail/backends/kernel_sample.hpp).
 # Include it from the top folder, where the language has to be enabled.
 
 set(SHOAL_HAVE_CUDA OFF)
+set(SHOAL_KERNEL_SAMPLE OFF)
 if(NOT SHOAL_WITH_CUDA)
   set(SHOAL_CUDA_STATE "SHOAL_WITH_CUDA is off (turn it on, with CUDA 12 or later installed)")
   return()
@@ -46,6 +48,27 @@ find_package(CUDAToolkit 12 REQUIRED)
 # The archive compiles no CUDA itself, but it holds such objects, and was declared before the language had a default.
 set_target_properties(shoal PROPERTIES CUDA_ARCHITECTURES OFF)
 
+if(NOT CMAKE_CUDA_ARCHITECTURES AND NOT SHOAL_FOR_ALL_GPUS AND NOT CMAKE_CUDA_ARCHITECTURES_NATIVE MATCHES "^[0-9]")
+  if(SHOAL_CUDA_NEEDS_GPU)
+    set(SHOAL_CUDA_STATE "it was built where there was no GPU (to build for one all the same, name it, as with CUDAARCHS=80)")
+    return()
+  endif()
+  set(SHOAL_KERNEL_SAMPLE ${SHOAL_QUICK})
+endif()
+
+# With so few kernels most of a file's time would go into its headers, so the listed files become one.
+function(shoal_join_if_sampled list)
+  if(SHOAL_KERNEL_SAMPLE)
+    set(text "")
+    foreach(file IN LISTS ${list})
+      cmake_path(ABSOLUTE_PATH file)
+      string(APPEND text "#include \"${file}\"\n")
+    endforeach()
+    file(CONFIGURE OUTPUT sample.cu CONTENT "@text@" @ONLY)
+    set(${list} "${CMAKE_CURRENT_BINARY_DIR}/sample.cu" PARENT_SCOPE)
+  endif()
+endfunction()
+
 # CMake learnt this flag of nvcc in 3.25.2.
 if(NOT CMAKE_CUDA20_STANDARD_COMPILE_OPTION)
   set(CMAKE_CUDA20_STANDARD_COMPILE_OPTION -std=c++20)
@@ -66,7 +89,7 @@ endfunction()
 # This level is for the host's side alone, which only launches kernels, and takes a third of the build at -O3.
 string(REPLACE "-O3" "-O1" CMAKE_CUDA_FLAGS_RELEASE "${CMAKE_CUDA_FLAGS_RELEASE}")
 
-set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # the parts link CUDA::cudart_static, which also reaches C++-only programs
+set(CMAKE_CUDA_RUNTIME_LIBRARY None)  # the objects link CUDA::cudart_static, which also reaches C++-only programs
 set(SHOAL_HAVE_CUDA ON)
 if(CMAKE_CUDA_ARCHITECTURES)
   string(REPLACE ";" ", " SHOAL_CUDA_STATE "CUDA ${CUDAToolkit_VERSION}, architectures ${CMAKE_CUDA_ARCHITECTURES}")
@@ -101,6 +124,9 @@ function(shoal_configure_cuda_target target)
     # One PTX for all, so that the slow front end runs once.
     list(JOIN SHOAL_CUDA_MACHINE_CODE "," machine_code)
     list(APPEND flags "--generate-code=arch=compute_75,code=[${machine_code},compute_75]")
+  endif()
+  if(SHOAL_KERNEL_SAMPLE)
+    target_compile_definitions(${target} PRIVATE SHOAL_KERNEL_SAMPLE)
   endif()
   if(SHOAL_WERROR)
     list(APPEND flags --Werror=all-warnings -Xcompiler=-Werror)

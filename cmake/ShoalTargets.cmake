@@ -1,7 +1,12 @@
-# The library target, and the helpers with which each folder adds to it.
+# The two libraries, and the helpers with which each folder adds to them.
 
+# Every back end that was found.
 add_library(shoal STATIC)
 add_library(shoal::shoal ALIAS shoal)
+
+# The same objects for seq and openmp alone.
+add_library(shoal_cpu STATIC)
+add_library(shoal::cpu ALIAS shoal_cpu)
 
 # What any code that includes our headers needs: C++20, and no fusing of a * b + c, which would change the bits.
 add_library(shoal_headers INTERFACE)
@@ -9,7 +14,6 @@ target_compile_features(shoal_headers INTERFACE cxx_std_20)
 target_compile_options(shoal_headers INTERFACE
   "$<$<COMPILE_LANGUAGE:CXX>:-ffp-contract=off>"
   "$<$<COMPILE_LANGUAGE:CUDA>:--fmad=false;-Xcompiler=-ffp-contract=off>")
-target_link_libraries(shoal PUBLIC shoal_headers)
 
 # Gives one of our own targets the project's warnings and sanitizers.
 function(shoal_configure_target target)
@@ -37,29 +41,35 @@ function(shoal_compile_together target)
   set_target_properties(${target} PROPERTIES UNITY_BUILD ${SHOAL_UNITY_BUILD} UNITY_BUILD_BATCH_SIZE 0)
 endfunction()
 
-# Notes what users of the installed library must link (ShoalInstall.cmake). Our own interface targets are not
+# Notes what users of an installed library must link (ShoalInstall.cmake). Our own interface targets are not
 # installed, so their libraries stand in for them.
-function(shoal_note_installed_links)
+function(shoal_note_installed_links archive)
   foreach(library IN LISTS ARGN)
     if(TARGET ${library} AND NOT library MATCHES "::")
       get_property(inner TARGET ${library} PROPERTY INTERFACE_LINK_LIBRARIES)
-      shoal_note_installed_links(${inner})
+      shoal_note_installed_links(${archive} ${inner})
     else()
-      set_property(GLOBAL APPEND PROPERTY SHOAL_INSTALLED_LINKS ${library})
+      set_property(TARGET ${archive} APPEND PROPERTY SHOAL_INSTALLED_LINKS ${library})
     endif()
   endforeach()
 endfunction()
 
-# shoal_add_objects(<target> SOURCES ... [LIBRARIES ...]): object files that become part of the library.
+# shoal_add_objects(<target> SOURCES ... [LIBRARIES ...] [INTO <archive>...]): object files for shoal, or for those of
+# shoal and shoal_cpu that INTO names.
 function(shoal_add_objects target)
-  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES" ${ARGN})
+  cmake_parse_arguments(ARG "" "" "SOURCES;LIBRARIES;INTO" ${ARGN})
+  if(NOT ARG_INTO)
+    set(ARG_INTO shoal)
+  endif()
   add_library(${target} OBJECT ${ARG_SOURCES})
   shoal_configure_target(${target})
   target_link_libraries(${target} PRIVATE ${ARG_LIBRARIES})
-  target_sources(shoal PRIVATE $<TARGET_OBJECTS:${target}>)
-  shoal_note_installed_links(${ARG_LIBRARIES})
-  list(TRANSFORM ARG_LIBRARIES REPLACE ".+" "$<BUILD_INTERFACE:$<LINK_ONLY:\\0>>")
-  target_link_libraries(shoal INTERFACE ${ARG_LIBRARIES})
+  list(TRANSFORM ARG_LIBRARIES REPLACE ".+" "$<BUILD_INTERFACE:$<LINK_ONLY:\\0>>" OUTPUT_VARIABLE links)
+  foreach(archive IN LISTS ARG_INTO)
+    target_sources(${archive} PRIVATE $<TARGET_OBJECTS:${target}>)
+    target_link_libraries(${archive} INTERFACE ${links})
+    shoal_note_installed_links(${archive} ${ARG_LIBRARIES})
+  endforeach()
 endfunction()
 
 # Puts the calling folder's include/ on the path of everything that uses the library.
@@ -79,3 +89,4 @@ function(shoal_print_summary)
 endfunction()
 
 shoal_configure_target(shoal)
+shoal_configure_target(shoal_cpu)

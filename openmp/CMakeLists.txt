@@ -9,5 +9,6 @@ if(NOT OpenMP_CXX_FOUND)
 endif()
 
 shoal_add_objects(shoal_openmp SOURCES src/backend.cpp src/traversal.cpp src/work_sharing.cpp
-  LIBRARIES OpenMP::OpenMP_CXX)
+  LIBRARIES OpenMP::OpenMP_CXX INTO shoal shoal_cpu)
+shoal_compile_together(shoal_openmp)
 shoal_register_backend(openmp cpu openmp_backend "yes: OpenMP ${OpenMP_CXX_VERSION}")

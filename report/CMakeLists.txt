@@ -53,5 +53,7 @@ target_link_libraries(shoal_report PUBLIC shoal PRIVATE nlohmann_json::nlohmann_
 # A report takes a moment either way, and optimising this much text handling would treble the time to compile.
 target_compile_options(shoal_report PRIVATE -O0)
 # The exception: unoptimised, reading the runs of all the built-in studies takes a quarter of a minute.
-set_source_files_properties(src/records/stored_json.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release,RelWithDebInfo>:-O1>
-  SKIP_UNITY_BUILD_INCLUSION ON)
+if(NOT SHOAL_QUICK)
+  set_source_files_properties(src/records/stored_json.cpp PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release,RelWithDebInfo>:-O1>
+    SKIP_UNITY_BUILD_INCLUSION ON)
+endif()

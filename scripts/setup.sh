@@ -55,11 +55,12 @@ install_python_tools() { python_environment "$python_tools" "$root/python/requir
 # shellcheck disable=SC2034
 with_python=(-DSHOAL_BUILD_PYTHON=ON "-DPython_EXECUTABLE=$python_tools/bin/python")
 
-# configure [CMAKE ARGUMENT]...: sets up build/, keeping the generator of one that exists.
+# configure FOLDER [CMAKE ARGUMENT]...: sets up a build folder, keeping the generator of one that exists.
 configure() {
-  local generator=()
-  if [[ ! -f $root/build/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
-  cmake -S "$root" -B "$root/build" "${generator[@]}" "$@"
+  local folder=$1 generator=()
+  shift
+  if [[ ! -f $folder/CMakeCache.txt ]] && command -v ninja >/dev/null; then generator=(-G Ninja); fi
+  cmake -S "$root" -B "$folder" "${generator[@]}" "$@"
 }
 
 # A job a core, but no more than memory allows: the largest files take about 2 GB to compile.

@@ -1,6 +1,8 @@
 shoal_add_headers()
 
-shoal_add_objects(shoal_seq SOURCES src/backend.cpp)
+shoal_add_objects(shoal_host SOURCES src/backend.cpp src/host_backend.cpp src/instruction_sets.cpp
+  src/serial_traversal.cpp src/thread_placement.cpp INTO shoal shoal_cpu)
+shoal_compile_together(shoal_host)
 shoal_register_backend(seq cpu seq_backend "yes")
 
 # The tile kernels, once for each instruction set. They are optimised in every build type: a copy of a standard
@@ -8,7 +10,7 @@ shoal_register_backend(seq cpu seq_backend "yes")
 function(shoal_add_instruction_set name vector_bytes)
   shoal_add_objects(shoal_tiles_${name} SOURCES src/tiles/tile.cpp src/tiles/tile_draws.cpp src/tiles/tile_evaluate.cpp
     src/tiles/tile_order.cpp src/tiles/tile_programs.cpp src/algorithms/tile_flight.cpp src/algorithms/tile_revision.cpp
-    src/formulas/revised_formulas.cpp src/formulas/tile_formulas.cpp)
+    src/formulas/revised_formulas.cpp src/formulas/tile_formulas.cpp INTO shoal shoal_cpu)
   target_include_directories(shoal_tiles_${name} PRIVATE src)
   target_compile_definitions(shoal_tiles_${name} PRIVATE
     SHOAL_TARGET=${name} SHOAL_ISA_NAME="${name}" SHOAL_VECTOR_BYTES=${vector_bytes})
@@ -19,32 +21,41 @@ function(shoal_add_instruction_set name vector_bytes)
   endif()
 endfunction()
 
-shoal_add_objects(shoal_host SOURCES src/host_backend.cpp src/instruction_sets.cpp src/thread_placement.cpp src/serial_traversal.cpp)
-shoal_compile_together(shoal_host)
+set(scalar 0)
+set(neon 16)
+set(avx2 32 -mavx2 -mfma -mbmi2)
+set(avx512 64 -mavx2 -mfma -mbmi2 -mavx512f -mavx512dq -mavx512bw -mavx512vl)
+set(avx512_simulated 64 -mavx2 -mfma -mbmi2 -DSHOAL_SIMULATE_AVX512 -Wno-psabi)
 
-shoal_add_instruction_set(scalar 0)
 set(instruction_sets scalar)
-
 if(SHOAL_WITH_AVX AND CMAKE_SYSTEM_PROCESSOR MATCHES "^(x86_64|AMD64|amd64)$")
-  set(avx2_flags -mavx2 -mfma -mbmi2)
-  shoal_add_instruction_set(avx2 32 ${avx2_flags})
-  target_compile_definitions(shoal_host PRIVATE SHOAL_HAS_X86_KERNELS)
-  list(APPEND instruction_sets avx2)
-
-  if(SHOAL_SIMULATE_AVX512)
-    shoal_add_instruction_set(avx512_simulated 64 ${avx2_flags} -DSHOAL_SIMULATE_AVX512 -Wno-psabi)
-    target_compile_definitions(shoal_host PRIVATE SHOAL_HAS_SIMULATED_AVX512)
-    list(APPEND instruction_sets avx512_simulated)
+  if(SHOAL_QUICK)
+    execute_process(COMMAND "${CMAKE_CXX_COMPILER}" -march=native -dM -E -x c++ /dev/null OUTPUT_VARIABLE native ERROR_QUIET)
+    if(native MATCHES "__AVX512VL__" AND native MATCHES "__AVX512DQ__" AND native MATCHES "__AVX512BW__")
+      list(APPEND instruction_sets avx512)
+    elseif(native MATCHES "__AVX2__" AND native MATCHES "__FMA__" AND native MATCHES "__BMI2__")
+      list(APPEND instruction_sets avx2)
+    endif()
+  elseif(SHOAL_SIMULATE_AVX512)
+    list(APPEND instruction_sets avx2 avx512_simulated)
   else()
-    shoal_add_instruction_set(avx512 64 ${avx2_flags} -mavx512f -mavx512dq -mavx512bw -mavx512vl)
-    list(APPEND instruction_sets avx512)
+    list(APPEND instruction_sets avx2 avx512)
   endif()
 elseif(CMAKE_SYSTEM_PROCESSOR MATCHES "^(aarch64|arm64|ARM64)$")
-  shoal_add_instruction_set(neon 16)
-  target_compile_definitions(shoal_host PRIVATE SHOAL_HAS_NEON_KERNELS)
   list(APPEND instruction_sets neon)
 endif()
+if(SHOAL_QUICK)
+  list(GET instruction_sets -1 instruction_sets)
+endif()
 
+foreach(name IN LISTS instruction_sets)
+  shoal_add_instruction_set(${name} ${${name}})
+  string(TOUPPER ${name} macro)
+  target_compile_definitions(shoal_host PRIVATE SHOAL_HAS_${macro})
+endforeach()
+list(JOIN instruction_sets " " names)
+target_compile_definitions(shoal_host PRIVATE SHOAL_INSTRUCTION_SETS="${names}"
+  SHOAL_WITH_OWN_FORMS=$<BOOL:${SHOAL_WITH_OWN_FORMS}>)
 list(JOIN instruction_sets ", " instruction_sets)
 shoal_summary("instruction sets" "${instruction_sets}")
 

@@ -6,6 +6,7 @@ endif()
 
 set_source_files_properties(${kernel_sources} PROPERTIES LANGUAGE CXX)
 shoal_add_objects(shoal_cuda_raw_emulated SOURCES ${kernel_sources})
+target_include_directories(shoal_cuda_raw_emulated PRIVATE ../src)
 target_link_libraries(shoal_cuda_raw_emulated PRIVATE shoal_emulated_cuda)
 target_compile_definitions(shoal_cuda_raw_emulated PRIVATE SHOAL_BACKEND_ENTRY=emulated_cuda_raw_backend)
 # The time goes into checking accesses, so optimising harder would only slow the build.

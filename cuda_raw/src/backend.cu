@@ -74,7 +74,9 @@ std::unique_ptr<Backend> open_backend(const Place& place, const Workload& worklo
   const CudaDevice device(refusal(), workload.local_rank);
   device.load(refusal(), witness);
   (workload.precision == Precision::f32 ? load_kernels<float> : load_kernels<double>)(device, refusal());
-  if (plan_teams(workload, place.form).resident_threads > 0) load_resident_kernels(device, refusal());
+  if constexpr (!only_kernel_sample) {
+    if (plan_teams(workload, place.form).resident_threads > 0) load_resident_kernels(device, refusal());
+  }
   return std::make_unique<CudaRawBackend>(device, place, workload);
 }
 

@@ -34,6 +34,8 @@ const char* dispatch(const Program& program, const Queue& queue, Native native) 
         on_grid(task);
       } else if (family_of(search.catalogue) == Family::classic) {
         launch_resident<Family::classic>(queue, search, task);
+      } else if constexpr (only_kernel_sample) {
+        throw NotInKernelSample();
       } else {
         reside_with_any_function({program.algorithm, program.single_precision, program.search, task}, queue);
       }

@@ -1,6 +1,7 @@
+shoal_add_objects(shoal_without_interpreter SOURCES controls.cpp without_cuda.cpp INTO shoal_cpu)
+shoal_compile_together(shoal_without_interpreter)
 if(NOT SHOAL_HAVE_CUDA)
-  shoal_add_objects(shoal_interpreter SOURCES controls.cpp without_cuda.cpp)
-  shoal_compile_together(shoal_interpreter)
+  target_sources(shoal PRIVATE $<TARGET_OBJECTS:shoal_without_interpreter>)
   return()
 endif()
 
@@ -17,11 +18,11 @@ shoal_add_objects(shoal_interpreter_instructions SOURCES instructions/access.cpp
   instructions/collectives.cpp instructions/floats.cpp instructions/integer.cpp instructions/moves.cpp)
 
 shoal_compile_together(shoal_interpreter)
-foreach(part IN ITEMS shoal_interpreter_machine shoal_interpreter_instructions)
-  shoal_compile_together(${part})
+foreach(target IN ITEMS shoal_interpreter_machine shoal_interpreter_instructions)
+  shoal_compile_together(${target})
   # A register holds whatever type was last written to it. Unoptimised or sanitized, the loops over lanes would be too
   # slow for the tests; they check each of a kernel's accesses themselves.
-  target_compile_options(${part} PRIVATE -O2 -fopenmp-simd -fno-strict-aliasing -fno-trapping-math -fno-sanitize=all)
+  target_compile_options(${target} PRIVATE -O2 -fopenmp-simd -fno-strict-aliasing -fno-trapping-math -fno-sanitize=all)
 endforeach()
 target_compile_options(shoal_interpreter_instructions PRIVATE -O3)
 

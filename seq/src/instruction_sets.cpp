@@ -23,25 +23,36 @@ SHOAL_DECLARE_KERNELS(avx512_simulated)
 
 namespace {
 
+#ifdef __x86_64__
+[[maybe_unused]] bool runs_avx2() {
+  return __builtin_cpu_supports("avx2") && __builtin_cpu_supports("fma") && __builtin_cpu_supports("bmi2");
+}
+
+[[maybe_unused]] bool runs_avx512() {
+  return runs_avx2() && __builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") &&
+         __builtin_cpu_supports("avx512bw") && __builtin_cpu_supports("avx512vl");
+}
+#endif
+
 // The best last.
 std::vector<const TileKernels*> usable_kernels() {
-  std::vector<const TileKernels*> usable{&scalar::kernels};
-#ifdef SHOAL_HAS_NEON_KERNELS
+  std::vector<const TileKernels*> usable;
+#ifdef SHOAL_HAS_SCALAR
+  usable.push_back(&scalar::kernels);
+#endif
+#ifdef SHOAL_HAS_NEON
   usable.push_back(&neon::kernels);  // every 64-bit Arm CPU has it
 #endif
-#ifdef SHOAL_HAS_X86_KERNELS
-  if (!__builtin_cpu_supports("avx2") || !__builtin_cpu_supports("fma") || !__builtin_cpu_supports("bmi2"))
-    return usable;
-#ifdef SHOAL_HAS_SIMULATED_AVX512
-  usable.insert(usable.end(), {&avx512_simulated::kernels, &avx2::kernels});
-#else
-  usable.push_back(&avx2::kernels);
-  if (__builtin_cpu_supports("avx512f") && __builtin_cpu_supports("avx512dq") && __builtin_cpu_supports("avx512bw") &&
-      __builtin_cpu_supports("avx512vl")) {
-    usable.push_back(&avx512::kernels);
-  }
+#ifdef SHOAL_HAS_AVX512_SIMULATED
+  if (runs_avx2()) usable.push_back(&avx512_simulated::kernels);
 #endif
+#ifdef SHOAL_HAS_AVX2
+  if (runs_avx2()) usable.push_back(&avx2::kernels);
 #endif
+#ifdef SHOAL_HAS_AVX512
+  if (runs_avx512()) usable.push_back(&avx512::kernels);
+#endif
+  if (usable.empty()) throw Unavailable("this is a quick build for another CPU: build it again on this machine");
   return usable;
 }
 
@@ -56,24 +67,26 @@ const TileKernels& tile_kernels(const std::string& isa) {
     if (isa == kernels->isa) return *kernels;
   }
   find_name("instruction set", isa, {"scalar", "avx2", "avx512", "neon"});
-  std::string cause = "this build lacks the instruction set " + isa + ", which takes " +
-                      (isa == "neon" ? "64-bit Arm" : "x86 and SHOAL_WITH_AVX");
-#ifdef SHOAL_HAS_X86_KERNELS
-  if (isa != "neon") cause = "this CPU cannot run the instruction set " + isa;
-#endif
+  const bool is_built = std::string(" " SHOAL_INSTRUCTION_SETS " ").find(" " + isa + " ") != std::string::npos;
+  const std::string cause = (is_built ? "this CPU cannot run" : "this build lacks") + (" the instruction set " + isa);
   throw Unavailable(cause + "; leave the choice to shoal, or take one of: " + joined(instruction_sets()));
+}
+
+std::vector<std::string> cpu_forms() {
+  if (SHOAL_WITH_OWN_FORMS) return {"tiles", "own"};
+  return {"tiles"};
 }
 
 bool takes_own_form(const Place& place, const Workload& workload) {
   if (place.form != "own" || workload.host_objective) return false;
-#ifdef SHOAL_HAS_X86_KERNELS
+#ifdef SHOAL_HAS_AVX2
   if (tile_kernels(place.isa).vector_bytes == 0) return false;
 #endif
   return true;
 }
 
 std::string own_form_name(const std::string& manner) {
-#ifdef SHOAL_HAS_X86_KERNELS
+#ifdef SHOAL_HAS_AVX2
   return "own form (" + manner + "), vectorised by the compiler for avx2";
 #else
   return "own form (" + manner + "), vectorised by the compiler";

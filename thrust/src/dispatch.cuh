@@ -8,11 +8,11 @@ namespace shoal::detail::inline SHOAL_TARGET {
 
 // Thrust names none of its kernels, and the driver takes a file's code as a whole.
 template <class Real>
-__global__ void witness() {}
+__global__ void precision_witness() {}
 
 template <class Real>
 void load_kernels(const CudaDevice& device, const GpuRefusal& refusal) {
-  device.load(refusal, witness<Real>);
+  device.load(refusal, precision_witness<Real>);
 }
 
 // Goes through a generation without doing it, to see whether the host would have to wait.

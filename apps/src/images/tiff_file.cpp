@@ -58,6 +58,7 @@ TiffLibrary::TiffLibrary() {
 
 // The functions that we use are the same in every libtiff 4.
 void* TiffLibrary::load() {
+  if (dlsym(RTLD_DEFAULT, "TIFFOpen") != nullptr) return dlopen(nullptr, RTLD_LAZY);  // linked, as in a wheel
   for (const char* name : {SHOAL_TIFF_LIBRARY, "libtiff.so.6", "libtiff.so.5", "libtiff.6.dylib"}) {
     if (void* handle = dlopen(name, RTLD_LAZY | RTLD_LOCAL)) return handle;
   }

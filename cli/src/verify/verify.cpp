@@ -63,7 +63,7 @@ std::string Report::text() const {
   }
   std::string text = counted(verdict.cases, "case") + " of " + detail::joined(algorithms) +
                      (rank_count() > 1 ? " on " + counted(rank_count(), "rank") : "") +
-                     ", against one process of seq at --isa scalar\n\n" + aligned(rows) + "\n";
+                     ", against one process of seq at --isa " + reference_place().isa + "\n\n" + aligned(rows) + "\n";
   for (std::size_t k = 0; k < std::min(verdict.mismatches.size(), most_mismatches_shown); ++k) {
     text += verdict.mismatches[k].command_line + "\n  " + verdict.mismatches[k].what + "\n";
   }

@@ -41,7 +41,8 @@ void require_usable(const PlaceFilter& filter, const Selection& selection) {
   for (const std::string& name : filter.backends) require(name, &Place::backend, &BackendInfo::name);
   for (const Device device : filter.devices) require(device, &Place::device, &BackendInfo::device);
   if (selection.places.empty()) {
-    throw InvalidInput("the flags leave nothing to compare with seq at --isa scalar; shoal list shows the back ends");
+    throw InvalidInput("the flags leave nothing to compare with seq at --isa " + reference_place().isa +
+                       "; shoal list shows the back ends");
   }
 }
 
@@ -55,7 +56,10 @@ bool gpu_takes_its_place(const BackendInfo& backend, const std::vector<BackendIn
 
 }  // namespace
 
-Place reference_place() { return {.backend = "seq", .device = Device::cpu, .threads = 0, .isa = "scalar"}; }
+// Scalar code, but in a quick build, which has one instruction set.
+Place reference_place() {
+  return {.backend = "seq", .device = Device::cpu, .threads = 0, .isa = instruction_sets().front()};
+}
 
 Selection select_places(PlaceFilter filter, const std::vector<BackendInfo>& all, int ranks, bool full) {
   check_names(filter, all);

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <span>
 
+#include <shoal/detail/backends/kernel_sample.hpp>
 #include <shoal/detail/storage/checksum.hpp>
 #include <shoal/detail/text/text.hpp>
 #include <shoal/errors.hpp>
@@ -85,6 +86,9 @@ Verdict compare_places(const std::vector<VerifyCase>& cases, const std::vector<C
         tally.most_threads = std::max(tally.most_threads, outcome.result.threads);
         const std::vector<std::string> names = differences(reference, outcome);
         if (!names.empty()) what = "differs in " + detail::joined(names);
+      } catch (const detail::NotInKernelSample& error) {
+        refusal = error.what();
+        continue;
       } catch (const Error& error) {
         // A form that is not the default may refuse a size, and then does so on every rank.
         if (!places[k].is_default && dynamic_cast<const InvalidInput*>(&error) != nullptr) {
@@ -102,7 +106,7 @@ Verdict compare_places(const std::vector<VerifyCase>& cases, const std::vector<C
     ++verdict.cases;
   }
   if (!refusal.empty() && std::ranges::count(verdict.tallies, 0, &Tally::runs) == std::ssize(places)) {
-    throw InvalidInput("nothing was compared, since the form takes none of these cases: " + refusal);
+    throw InvalidInput("nothing was compared, since that place takes none of these cases: " + refusal);
   }
   return verdict;
 }

@@ -1,5 +1,4 @@
-// cuRAND's generators on a CUDA device, where they make the words that they make on the host. Only in a build with
-// cuRAND.
+// cuRAND's generators on a CUDA device, where they make the words that they make on the host.
 #pragma once
 
 #include <cstddef>

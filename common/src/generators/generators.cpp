@@ -4,7 +4,6 @@
 #include <random>
 
 #include <shoal/detail/kernel/random/philox.hpp>
-#include <shoal/errors.hpp>
 
 namespace shoal::detail {
 namespace {
@@ -36,13 +35,7 @@ std::array<std::uint32_t, 4> island_seed(std::uint64_t seed, int island) {
 std::unique_ptr<Generator> make_generator(const std::string& name, std::uint64_t seed, int island) {
   const auto own_seed = island_seed(seed, island);
   if (name == "mt19937") return std::make_unique<MersenneTwister>(own_seed);
-#ifdef SHOAL_HAS_CURAND
   return name == "mtgp32" ? make_mtgp32(own_seed[0], island) : make_mrg32k3a(seed, island);
-#else
-  throw Unavailable("the generator " + name +
-                    " comes from cuRAND, which this build lacks. Install the CUDA toolkit (no GPU is needed) and build "
-                    "again, or choose philox or mt19937");
-#endif
 }
 
 }  // namespace shoal::detail

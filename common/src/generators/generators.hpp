@@ -24,7 +24,6 @@ std::array<std::uint32_t, 4> island_seed(std::uint64_t seed, int island);
 // Throws Unavailable for one that needs cuRAND in a build without it.
 std::unique_ptr<Generator> make_generator(const std::string& name, std::uint64_t seed, int island);
 
-// Only in a build with cuRAND.
 std::unique_ptr<Generator> make_mrg32k3a(std::uint64_t seed, int island);
 std::unique_ptr<Generator> make_mtgp32(std::uint32_t seed, int island);
 

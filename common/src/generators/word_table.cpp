@@ -5,22 +5,11 @@
 #include "device_generators.hpp"
 
 namespace shoal::detail {
-namespace {
 
-#ifdef SHOAL_HAS_CURAND
-constexpr bool has_curand = true;
-#else
-constexpr bool has_curand = false;
-#endif
-
-}  // namespace
-
-void add_generator_arrays([[maybe_unused]] const Plan& plan, [[maybe_unused]] Workspace& workspace) {
-  if constexpr (has_curand) {
-    if (plan.rng != "mrg32k3a" && plan.rng != "mtgp32") return;
-    workspace.add("generator_states", Role::unsaved, plan.own.count, first_device_state(plan.rng, 0, 0).size(), false);
-    workspace.add("generator_constants", Role::unsaved, 1, device_constants(plan.rng).size(), false);
-  }
+void add_generator_arrays(const Plan& plan, Workspace& workspace) {
+  if (plan.rng != "mrg32k3a" && plan.rng != "mtgp32") return;
+  workspace.add("generator_states", Role::unsaved, plan.own.count, first_device_state(plan.rng, 0, 0).size(), false);
+  workspace.add("generator_constants", Role::unsaved, 1, device_constants(plan.rng).size(), false);
 }
 
 WordTable::WordTable(const Plan& plan, ExecutionContext& context)
@@ -36,15 +25,13 @@ bool WordTable::prepare_device() {
   const bool is_cuda = (context_.device() == Device::gpu || context_.device() == Device::interpreted) &&
                        context_.backend().cuda_stream() != nullptr;
   if (!is_cuda || plan_.own.count == 0 || !workspace.arrays().contains("generator_states")) return false;
-  if constexpr (has_curand) {
-    Bytes states;
-    for (int k = 0; k < plan_.own.count; ++k) {
-      const Bytes state = first_device_state(plan_.rng, plan_.seed_of(k), plan_.number_in_run(k));
-      states.insert(states.end(), state.begin(), state.end());
-    }
-    workspace.write("generator_states", states);
-    workspace.write("generator_constants", device_constants(plan_.rng));
+  Bytes states;
+  for (int k = 0; k < plan_.own.count; ++k) {
+    const Bytes state = first_device_state(plan_.rng, plan_.seed_of(k), plan_.number_in_run(k));
+    states.insert(states.end(), state.begin(), state.end());
   }
+  workspace.write("generator_states", states);
+  workspace.write("generator_constants", device_constants(plan_.rng));
   return true;
 }
 
@@ -61,13 +48,11 @@ void WordTable::draw_there(int first_iteration, int last_iteration) {
                             .drawn_until = drawn_until_,
                             .first = std::max(first_iteration, drawn_until_ + 1),
                             .last = last_iteration};
-#ifdef SHOAL_HAS_CURAND  // without optimisation, g++ emits a lambda even from a discarded statement
   if (context_.device() == Device::interpreted) {
     interpreter::interpreted([&] { draw_on_device(plan_.rng, request); });
   } else {
     draw_on_device(plan_.rng, request);
   }
-#endif
   drawn_until_ = request.last;
 }
 

@@ -118,8 +118,10 @@ std::unique_ptr<Backend> open_backend(const Place& place, const Workload& worklo
   int threads = std::min(threads_for(place, workload, available), available);
   // The objective of a Kokkos program may well make launches, which only one thread leaves it free to do.
   if (workload.host_objective && place.threads == 0 && session.started_by_program()) threads = 1;
-  if (takes_own_form(place, workload))
-    return std::make_unique<KokkosOwnForm>(std::move(session), place, workload, threads);
+  if constexpr (SHOAL_WITH_OWN_FORMS) {
+    if (takes_own_form(place, workload))
+      return std::make_unique<KokkosOwnForm>(std::move(session), place, workload, threads);
+  }
   return std::make_unique<KokkosTiles>(std::move(session), place, workload, threads);
 }
 
@@ -132,7 +134,7 @@ std::string describe() {
 }  // namespace
 
 BackendEntry kokkos_backend() {
-  return {.threaded = KokkosQueue::threaded, .describe = describe, .open = open_backend, .forms = {"tiles", "own"}};
+  return {.threaded = KokkosQueue::threaded, .describe = describe, .open = open_backend, .forms = cpu_forms()};
 }
 
 }  // namespace shoal::detail

@@ -120,10 +120,12 @@ BackendEntry thrust_cpu_backend() {
                        " threads, " + tile_kernels({}).isa;
               },
           .open = [](const Place& place, const Workload& workload) -> std::unique_ptr<Backend> {
-            if (takes_own_form(place, workload)) return std::make_unique<ThrustOwnForm>(place, workload);
+            if constexpr (SHOAL_WITH_OWN_FORMS) {
+              if (takes_own_form(place, workload)) return std::make_unique<ThrustOwnForm>(place, workload);
+            }
             return std::make_unique<ThrustTiles>(place, workload);
           },
-          .forms = {"tiles", "own"}};
+          .forms = cpu_forms()};
 }
 
 }  // namespace shoal::detail

@@ -16,6 +16,7 @@ std::uint64_t free_host_memory();
 // Whether thrust or kokkos runs its own form in place of the tile kernels, which alone can call a host function, or
 // do without AVX2 on an x86.
 bool takes_own_form(const Place& place, const Workload& workload);
+std::vector<std::string> cpu_forms();  // of thrust and kokkos
 std::string own_form_name(const std::string& manner);
 
 class HostBackend : public Backend {

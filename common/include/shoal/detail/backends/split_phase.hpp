@@ -61,10 +61,14 @@ void launch_split_phase(Executor& executor, const Search& search, const Evaluati
     const auto evaluate = [&](auto family) { executor.evaluate_waiting(swarm, rule, extent, family); };
     const Family family = family_of(swarm.catalogue);
     if (family == Family::classic && swarm.catalogue.kind != FunctionKind::none) evaluate(OfFamily<Family::classic>{});
-    if (family == Family::formula) evaluate(OfFamily<Family::formula>{});
-    if (family == Family::network) evaluate(OfFamily<Family::network>{});
-    if (family == Family::cec2022) evaluate(OfFamily<Family::cec2022>{});
-    if (family == Family::small) evaluate(OfFamily<Family::small>{});
+    if constexpr (only_kernel_sample) {
+      if (family != Family::classic) throw NotInKernelSample();
+    } else {
+      if (family == Family::formula) evaluate(OfFamily<Family::formula>{});
+      if (family == Family::network) evaluate(OfFamily<Family::network>{});
+      if (family == Family::cec2022) evaluate(OfFamily<Family::cec2022>{});
+      if (family == Family::small) evaluate(OfFamily<Family::small>{});
+    }
   }
   if (work.subphase != Subphase::propose) around(Subphase::accept);
 }

@@ -6,6 +6,7 @@
 #pragma once
 
 #include <shoal/detail/algorithms/registry.hpp>
+#include <shoal/detail/backends/kernel_sample.hpp>
 #include <shoal/detail/kernel/migration.hpp>
 #include <shoal/detail/kernel/steps.hpp>
 
@@ -114,15 +115,28 @@ SHOAL_HD void run_task(const Search& search, const Task& task, Executor& executo
   }
 }
 
+template <class Search>
+constexpr bool is_compiled() {
+  if constexpr (only_kernel_sample && !is_probe<Search>) {
+    return is_in_kernel_sample(Search::description.name, sizeof(typename Search::Real) == 4);
+  } else {
+    return !only_kernel_sample;
+  }
+}
+
 // Calls visitor(search) with a copy of the program's struct, which must have the precision Real. The copy is by bytes,
 // as in a kernel launch, since each compilation has its own types of the same layout.
 template <class Real, class Visitor>
 void visit_program(const Program& program, Visitor&& visitor) {
   visit_registry<Real>(program.algorithm, [&]<class Search>() {
     static_assert(std::is_trivially_copyable_v<Search>);
-    Search search;
-    __builtin_memcpy(static_cast<void*>(&search), program.search, sizeof search);
-    visitor(static_cast<const Search&>(search));
+    if constexpr (is_compiled<Search>()) {
+      Search search;
+      __builtin_memcpy(static_cast<void*>(&search), program.search, sizeof search);
+      visitor(static_cast<const Search&>(search));
+    } else {
+      throw NotInKernelSample();
+    }
   });
 }
 
