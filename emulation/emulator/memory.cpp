@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <bit>
 #include <cstring>
+#include <deque>
 #include <mutex>
 #include <new>
 #include <numeric>
@@ -17,6 +18,10 @@ constexpr std::align_val_t alignment{256};  // what cudaMalloc promises
 struct Heap {
   std::mutex mutex;
   Allocations allocations;
+  // The latest that were freed. While they are held their addresses cannot return, as shared memory for example, so a
+  // stale pointer is caught.
+  std::deque<Allocations::value_type> quarantine;
+  std::size_t quarantined_bytes = 0;
 };
 
 Heap& heap() {
@@ -70,8 +75,19 @@ void* allocate(std::size_t bytes) {
 
 void release(const void* address) {
   const std::scoped_lock lock(heap().mutex);
-  if (std::erase_if(heap().allocations, [&](const auto& allocation) { return allocation->data() == address; }) == 0) {
+  Heap& all = heap();
+  const auto found = std::ranges::find(all.allocations, address, &Allocation::data);
+  if (found == all.allocations.end()) {
     throw Fault("CUDA emulator: cudaFree of an address that cudaMalloc did not return, or that is free already");
+  }
+  all.quarantined_bytes += all.quarantine.emplace_back(*found)->size();
+  all.allocations.erase(found);
+  constexpr std::size_t most_allocations = 64;
+  constexpr std::size_t most_bytes = 1 << 20;
+  while (all.quarantine.size() > most_allocations ||
+         (all.quarantine.size() > 1 && all.quarantined_bytes > most_bytes)) {
+    all.quarantined_bytes -= all.quarantine.front()->size();
+    all.quarantine.pop_front();
   }
 }
 

@@ -266,6 +266,7 @@ TEST_CASE("memory in the wrong place is caught") {
   cudaMalloc(&freed, 4);
   cudaFree(freed);
   CHECK_THROWS_WITH(launch(1, 1, [&] { Gpu::span_at<int>(freed, 1).set(0, 1); }), contains("host or freed memory"));
+  for (int k = 0; k < 100; ++k) CHECK(gpu.fresh(1).data() != freed);
   CHECK_THROWS_WITH(cudaFree(freed), contains("free already"));
 }
 
