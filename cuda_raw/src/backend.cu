@@ -1,4 +1,6 @@
 // Hand-written CUDA. The swarm stays on the device, and the host only queues work on the run's stream.
+#include <shoal/detail/backends/kernel_sample.hpp>
+
 #include "forms.cuh"
 #include "scan.cuh"
 

@@ -122,11 +122,30 @@ TEST_CASE("a protoPSO particle ages and divides") {
   CHECK(child_age(NAN, 10) == 0);
 }
 
+TEST_CASE("whom a bee, a mutant and a protozoan draw") {
+  const Words draws{{quarter, half, half, three_quarters}};
+  const Neighbour<int> near_by = draw_neighbour(draws, 3, 9, 20);
+  CHECK(std::pair(near_by.coordinate, near_by.partner) == std::pair(5, 5));  // the fifth of 0 1 2 4 5 6 7 8
+
+  const Donors<int> donors = draw_donors(draws, 3, {.live = 9, .elite = 4, .archived = 5}, 20);
+  CHECK(std::vector{donors.p, donors.a, donors.b, donors.forced} == std::vector{1, 5, 8, 15});  // b passes 3 and 5
+
+  const auto pair = [&](int rank, int q, bool autotroph) {
+    const RankPair<int> ranks = draw_pair(draws, rank, 12, q, autotroph);
+    return std::pair(ranks.a, ranks.b);
+  };
+  CHECK(pair(8, 0, true) == std::pair(2, 11));
+  CHECK(pair(8, 1, false) == std::pair(6, 10));
+  CHECK(pair(0, 1, false) == std::pair(0, 2));
+  CHECK(pair(12, 0, true) == std::pair(3, 12));
+}
+
 TEST_CASE("APO's weights, chances and masks") {
-  CHECK(near(pair_weight<double>(-8, 4), 0.1353352832366127));  // exp(-2)
-  CHECK(near(pair_weight<double>(INFINITY, INFINITY), 1 / std::numbers::e));
-  CHECK(pair_weight<double>(3, INFINITY) == 1);
-  CHECK(pair_weight<double>(INFINITY, 3) == 0);
+  const auto pair_weight = [](double a, double b) { return exp(pair_exponent(a, b)); };
+  CHECK(near(pair_weight(-8, 4), 0.1353352832366127));  // exp(-2)
+  CHECK(near(pair_weight(INFINITY, INFINITY), 1 / std::numbers::e));
+  CHECK(pair_weight(3, INFINITY) == 1);
+  CHECK(pair_weight(INFINITY, 3) == 0);
   CHECK(dormancy_chance<double>(5, 6) == 1);
   CHECK(near(dormancy_chance<double>(1, 6), 0.25));  // (1 + cos(2 pi / 3)) / 2
   CHECK(foraging_mask_size(0, 100, 20) == 1);
