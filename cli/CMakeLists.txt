@@ -55,7 +55,8 @@ set_target_properties(shoal_command PROPERTIES OUTPUT_NAME shoal RUNTIME_OUTPUT_
 
 if(TARGET shoal_study)
   target_sources(shoal_command PRIVATE src/study.cpp)
-  target_compile_definitions(shoal_command PRIVATE SHOAL_HAS_STUDIES)
   # The studies are not optimised, and the linker keeps the first copy of an inline function that it meets.
   target_link_libraries(shoal_command PRIVATE shoal_apps shoal shoal_build_facts)
+else()
+  target_sources(shoal_command PRIVATE src/without_studies.cpp)
 endif()

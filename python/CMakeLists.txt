@@ -23,7 +23,7 @@ set_target_properties(shoal_python PROPERTIES OUTPUT_NAME _core LIBRARY_OUTPUT_D
 shoal_summary("Python" "yes: ${Python_VERSION}")
 
 if(SKBUILD)
-  install(TARGETS shoal_python LIBRARY DESTINATION shoal)
+  include(wheel.cmake)
   return()
 endif()
 file(GLOB_RECURSE files CONFIGURE_DEPENDS RELATIVE "${CMAKE_CURRENT_SOURCE_DIR}/shoal" shoal/*.py shoal/*.pyi shoal/py.typed)

@@ -35,10 +35,8 @@ constexpr Command commands[] = {
     {"threshold", "Find an image's Otsu thresholds, by search and exactly", threshold_command, true},
     {"train", "Train a classifier on a table", train_command, true},
     {"predict", "Apply a trained classifier to a table", predict_command},
-#ifdef SHOAL_HAS_STUDIES
     {"study", "Run a study of time and quality, and write its results and report", study_command},
     {"report", "Write one report from the stored results of one machine or several", report_command},
-#endif
 };
 
 std::string overview() {
