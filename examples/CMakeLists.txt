@@ -21,6 +21,10 @@ foreach(example IN ITEMS lambda functor batch ask_tell steering islands)
   target_link_libraries(${example} PRIVATE shoal::shoal)
 endforeach()
 
+# The same program with seq and openmp alone. A project that wants no more says find_package(shoal COMPONENTS cpu).
+add_executable(lambda_cpu lambda.cpp)
+target_link_libraries(lambda_cpu PRIVATE shoal::cpu)
+
 if(TARGET shoal::mpi)
   add_executable(own_mpi own_mpi.cpp)
   target_link_libraries(own_mpi PRIVATE shoal::mpi)
