@@ -8,7 +8,7 @@ peers=$root/build/${name//_/-}
   install_packages g++ make ninja-build cmake
   install_python_tools
   python_environment "$peers" "$here/$name.txt"
-  configure "${with_python[@]}"
+  configure "$root/build" "${with_python[@]}"
   cmake --build "$root/build" --parallel "$(job_count)" --target shoal_python
 } >&2
 export PYTHONPATH=$root/build/python OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1

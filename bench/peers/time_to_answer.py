@@ -16,6 +16,7 @@ from typing import Any, NamedTuple
 import minionpy
 import numpy as np
 import pygmo
+from matplotlib import figure, rcParams
 from modcma import c_maes
 
 import shoal
@@ -161,20 +162,41 @@ def median_timing(solver: Callable[[int, int, int], Timing], number: int, dim: i
     return Timing(statistics.median(run.whole for run in runs), statistics.median(run.own for run in runs))
 
 
+def plot(cases: dict[tuple[int, int], list[Timing]], path: Path) -> None:
+    """A row for each case that some solver solves, and in it a mark for each such solver."""
+    solved = {case: timings for case, timings in cases.items() if min(timings) != UNSOLVED}
+    rcParams.update({"svg.fonttype": "none", "svg.hashsalt": "shoal"})
+    picture = figure.Figure(figsize=(8, 1.2 + 0.25 * len(solved)), layout="constrained")
+    axes = picture.subplots()
+    for k, (name, marker) in enumerate(zip(SOLVERS, "os^vD", strict=True)):
+        times = [1e3 * timings[k].whole for timings in solved.values()]
+        axes.plot(times, range(len(solved)), marker, label=name, fillstyle="full" if name == "shoal" else "none")
+    axes.set_yticks(range(len(solved)), [f"F{number}, D = {dim}" for number, dim in solved])
+    axes.set(xscale="log", xlabel="Milliseconds to an error of 1e-8 (lower is better)")
+    axes.xaxis.set_major_formatter("{x:,g}")
+    axes.invert_yaxis()
+    axes.grid(color="0.9")
+    picture.legend(loc="outside upper center", ncols=len(SOLVERS), frameon=False)
+    picture.savefig(path, metadata={"Date": None, "Creator": None} if path.suffix == ".svg" else None)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--functions", nargs="+", type=int, choices=OPTIMA, default=list(OPTIMA))
     parser.add_argument("--dims", nargs="+", type=int, choices=BUDGETS, default=list(BUDGETS))
     parser.add_argument("--seeds", nargs="+", type=int, default=[101, 102, 103])
+    parser.add_argument("--plot", type=Path, metavar="FILE", help="draw the times too, as .svg or .png")
     flags = parser.parse_args()
 
     print("Milliseconds to an error of 1e-8; a dash where most runs do not reach it\n")
     print("| Function | D |", *(f"{name} |" for name in SOLVERS), "Fastest other / shoal | With its function free |")
     print("|---|" + "--:|" * (len(SOLVERS) + 3))
     ratios = []
+    cases = {}
     for dim in flags.dims:
         for number in flags.functions:
             own, *others = timings = [median_timing(each, number, dim, flags.seeds) for each in SOLVERS.values()]
+            cases[number, dim] = timings
             cells = ["-" if timing == UNSOLVED else f"{1e3 * timing.whole:,.1f}" for timing in timings]
             if own != UNSOLVED and min(others) != UNSOLVED:
                 ratios.append([min(times) / own.whole for times in zip(*others, strict=True)])
@@ -186,6 +208,8 @@ def main() -> None:
         whole, free = (statistics.geometric_mean(column) for column in zip(*ratios, strict=True))
         print(f"\nGeometric mean over the {len(ratios)} that both solve: {whole:.1f};", end=" ")
         print(f"with the other's function free: {free:.1f}")
+    if flags.plot:
+        plot(cases, flags.plot)
 
 
 if __name__ == "__main__":
