@@ -75,8 +75,8 @@ class OpenMpBackend final : public HostBackend {
     Program piece = program;
     Task& task = piece.task;
     Clock::time_point lap = Clock::now();
-    const auto run_stint = [&] {
-      const int length = std::min(tuner_.stint(), program.task.last - task.first + 1);
+    const auto run_interval = [&] {
+      const int length = std::min(tuner_.interval(), program.task.last - task.first + 1);
       task.last = task.first + length - 1;
       if (tuner_.uses_team()) {
         run_as_team(piece);
@@ -89,11 +89,11 @@ class OpenMpBackend final : public HostBackend {
     };
     while (task.first <= program.task.last) {
       if (!tuner_.uses_team()) {
-        run_stint();
+        run_interval();
         continue;
       }
       team_.lead([&] {
-        while (task.first <= program.task.last && tuner_.needs_team()) run_stint();
+        while (task.first <= program.task.last && tuner_.needs_team()) run_interval();
       });
     }
   }
@@ -105,7 +105,7 @@ class OpenMpBackend final : public HostBackend {
     constexpr std::chrono::milliseconds surely_slow{100};  // more than a busy machine holds a thread up
     Program piece = program;
     for (Task& task = piece.task; task.first <= program.task.last; task.first = task.last + 1) {
-      const int length = alone_ ? 1 : std::min(stint_, program.task.last - task.first + 1);
+      const int length = alone_ ? 1 : std::min(interval_, program.task.last - task.first + 1);
       task.last = task.first + length - 1;
       if (alone_) {
         const Clock::time_point began = Clock::now();
@@ -113,14 +113,14 @@ class OpenMpBackend final : public HostBackend {
         const Clock::duration took = Clock::now() - began;
         slow_in_a_row_ = took < worth_sharing ? 0 : slow_in_a_row_ + 1;
         alone_ = slow_in_a_row_ < 3 && took < surely_slow;
-        stint_ = 1;
+        interval_ = 1;
       } else {
         run_as_team(piece);
         const std::chrono::nanoseconds each = traversal_.take_host_time() / length;
         adapts_ = adapts_ && each < threads_ * surely_slow;
         alone_ = adapts_ && each < worth_sharing;
         slow_in_a_row_ = 0;
-        stint_ = std::min(2 * stint_, 1 << 20);
+        interval_ = std::min(2 * interval_, 1 << 20);
       }
     }
   }
@@ -130,7 +130,7 @@ class OpenMpBackend final : public HostBackend {
   bool tunes_;   // for an objective in the kernels
   bool adapts_;  // for one on the host
   bool alone_ = false;
-  int stint_ = 1;  // the iterations that the team runs before its work is weighed again
+  int interval_ = 1;  // the iterations that the team runs before its work is weighed again
   int slow_in_a_row_ = 0;
   ThreadTuner tuner_;
   std::vector<SerialTraversal> workers_;

@@ -18,7 +18,7 @@ class ThreadTuner {
   }  // now or soon
 
   // How many of the next iterations to run that way, at most.
-  int stint() const {
+  int interval() const {
     if (stage_ == Stage::warm_up) return 1;
     return static_cast<int>(std::clamp(std::ceil((goal() - seconds_) / latest_), 1.0, 1e6));
   }

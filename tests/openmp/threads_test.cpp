@@ -14,7 +14,7 @@ using detail::ThreadTuner;
 double simulate(ThreadTuner& tuner, int iterations, double each_alone, double each_on_team) {
   double total = 0;
   while (iterations > 0) {
-    const int length = std::min(tuner.stint(), iterations);
+    const int length = std::min(tuner.interval(), iterations);
     REQUIRE(length > 0);
     const double seconds = length * (tuner.uses_team() ? each_on_team : each_alone);
     tuner.record(length, seconds);

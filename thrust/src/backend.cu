@@ -21,12 +21,14 @@ TeamPlan plan_passes(const Place& place, const Workload& workload) {
   return plan_teams(workload, place.form == "threads" ? "threads" : "grid");
 }
 
-std::size_t entrant_bytes(const Workload& workload) { return sizeof(Entrant) * workload.islands * workload.capacity; }
+std::size_t sort_entry_bytes(const Workload& workload) {
+  return sizeof(SortEntry) * workload.islands * workload.capacity;
+}
 
 // With the sort's second copy and the scans' tile states.
 std::size_t own_bytes(const TeamPlan& plan, const Workload& workload) {
   constexpr std::size_t small_storage = 1 << 16;
-  return partial_bytes(plan, workload) + entrant_bytes(workload) * 17 / 8 + small_storage;
+  return partial_bytes(plan, workload) + sort_entry_bytes(workload) * 17 / 8 + small_storage;
 }
 
 class ThrustGpu final : public ThrustQueue {
@@ -48,7 +50,7 @@ class ThrustGpu final : public ThrustQueue {
     CudaBackend::reserve(arrays, bytes);
     if (workload_.islands == 0) return;
     partials = allocate(partial_bytes(plan, workload_), false);
-    entrants_ = allocate(entrant_bytes(workload_), false);
+    sort_entries_ = allocate(sort_entry_bytes(workload_), false);
   }
 
   void execute(const Program& program) override {
@@ -63,11 +65,11 @@ class ThrustGpu final : public ThrustQueue {
 
   // Nothing is being ranked meanwhile, so the tiles' leaders borrow that room.
   void argmin(const DeviceSegments& segments, Address keys, Address winners) override {
-    static_assert(sizeof(Contender) <= sizeof(Entrant));
-    launch_argmin(*this, segments, keys, entrants_, winners);
+    static_assert(sizeof(Contender) <= sizeof(SortEntry));
+    launch_argmin(*this, segments, keys, sort_entries_, winners);
   }
   void rank(const DeviceSegments& segments, Address keys, Address order) override {
-    launch_rank(*this, segments, keys, entrants_, order);
+    launch_rank(*this, segments, keys, sort_entries_, order);
   }
   void scan(const DeviceSegments& segments, Address values, Address sums) override {
     launch_scan(*this, segments, values, sums);
@@ -75,7 +77,7 @@ class ThrustGpu final : public ThrustQueue {
 
  private:
   Workload workload_;
-  Address entrants_{};
+  Address sort_entries_{};
 };
 
 std::string describe() {

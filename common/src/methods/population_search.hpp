@@ -1,8 +1,8 @@
 // One run of the suite's CMA-ES or L-SHADE, driven by ask and tell, and ended when it can gain nothing more.
 #pragma once
 
-#include "run/optimizer.hpp"
 #include "method.hpp"
+#include "run/optimizer.hpp"
 
 namespace shoal::detail {
 

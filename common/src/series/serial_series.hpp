@@ -1,8 +1,8 @@
 // Runs, or groups that share launches, one after another on the calling thread.
 #pragma once
 
-#include "run/optimizer.hpp"
 #include "interrupt_relay.hpp"
+#include "run/optimizer.hpp"
 #include "run_group.hpp"
 #include "series.hpp"
 

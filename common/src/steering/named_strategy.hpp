@@ -2,8 +2,8 @@
 #pragma once
 
 #include "run/optimizer.hpp"
-#include "strategy.hpp"
 #include "steering/auto/turn.hpp"
+#include "strategy.hpp"
 
 namespace shoal::detail {
 

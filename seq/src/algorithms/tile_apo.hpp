@@ -97,7 +97,7 @@ struct TileApo : Apo<Real> {
     }
   };
 
-  struct LineUp {
+  struct OrderParents {
     SHOAL_INLINE void run(const TileApo& apo, Team& /*team*/, int island, int from, int to) const {
       const std::ptrdiff_t first = apo.slot(island, 0);
       const int* order = &apo.order[first];
@@ -301,7 +301,7 @@ struct TileApo : Apo<Real> {
     Steps& steps;
 
     void rank(const Span<Fitness>& keys) { steps.rank(keys); }
-    void for_each(Extent extent, typename Plain::LineUp /*rule*/) { steps.for_each(extent, LineUp{}); }
+    void for_each(Extent extent, typename Plain::OrderParents /*rule*/) { steps.for_each(extent, OrderParents{}); }
     void evaluate(Extent extent, const typename Plain::Live& phase) { steps.evaluate(extent, Live{phase}); }
     void settle_and_close(Extent spent) { steps.settle_and_close(spent); }
   };

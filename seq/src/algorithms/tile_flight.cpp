@@ -16,7 +16,7 @@ constexpr Real word_unit = sizeof(Real) == 8 ? 0x1p-32 : 0x1p-24;
 
 // Rows that lie end to end, each of whole vectors.
 template <class Real>
-struct Flock {
+struct ParticleRows {
   Real* positions;
   Real* velocities;
   const Real* own_bests;
@@ -35,20 +35,21 @@ struct Pulls {
   std::uint32_t* words[2];
 };
 
-// Goes through a flock. It moves the k-th vector from where it stands, and steps on only once a refill.
+// Goes through such rows. It moves the k-th vector from where it stands, and steps on only once a refill.
 template <class Real, bool plainly, bool fetches>
 class Mover {
  public:
   using V = Lanes<Real>;
 
-  SHOAL_INLINE Mover(const Flock<Real>& flock, const std::uint32_t* own_words, const std::uint32_t* swarm_words)
-      : flock_(flock),
+  SHOAL_INLINE Mover(const ParticleRows<Real>& particles, const std::uint32_t* own_words,
+                     const std::uint32_t* swarm_words)
+      : particles_(particles),
         own_words_(own_words),
         swarm_words_(swarm_words),
-        lower_(splat<V>(*flock.lower)),
-        upper_(splat<V>(*flock.upper)),
-        row_end_(flock.row_cells) {
-    if constexpr (plainly) flock_.rule.speed_limit = 0;
+        lower_(splat<V>(*particles.lower)),
+        upper_(splat<V>(*particles.upper)),
+        row_end_(particles.row_cells) {
+    if constexpr (plainly) particles_.rule.speed_limit = 0;
   }
 
   // A move is in two steps, since its whole chain is longer than a processor looks ahead.
@@ -59,48 +60,48 @@ class Mover {
     }
     if (fetches && j * sizeof(Real) % 64 == 0) {
       constexpr int distance = 4096 / sizeof(Real);
-      __builtin_prefetch(flock_.positions + j + distance);
-      __builtin_prefetch(flock_.velocities + j + distance);
-      __builtin_prefetch(flock_.own_bests + j + distance);
+      __builtin_prefetch(particles_.positions + j + distance);
+      __builtin_prefetch(particles_.velocities + j + distance);
+      __builtin_prefetch(particles_.own_bests + j + distance);
     }
-    const Flight<Real>& rule = flock_.rule;
-    now_ = {in_turn(load_lanes<V>(flock_.positions + j)), load_lanes<V>(flock_.velocities + j)};
+    const Flight<Real>& rule = particles_.rule;
+    now_ = {in_turn(load_lanes<V>(particles_.positions + j)), load_lanes<V>(particles_.velocities + j)};
     now_.velocity =
-        in_turn(rule.velocity(now_, load_lanes<V>(flock_.own_bests + j), load_lanes<V>(flock_.best + j),
+        in_turn(rule.velocity(now_, load_lanes<V>(particles_.own_bests + j), load_lanes<V>(particles_.best + j),
                               pull({own_words_ + j}, rule.own_pull), pull({swarm_words_ + j}, rule.swarm_pull)));
   }
 
   SHOAL_INLINE void advance(std::ptrdiff_t k) {
     const std::ptrdiff_t j = k * width;
     Motion<V> next =
-        flock_.rule.advance(now_.position, now_.velocity, plainly ? lower_ : load_lanes<V>(flock_.lower + j),
-                            plainly ? upper_ : load_lanes<V>(flock_.upper + j));
-    store_lanes(flock_.positions + j, next.position);
-    store_lanes(flock_.velocities + j, next.velocity);
+        particles_.rule.advance(now_.position, now_.velocity, plainly ? lower_ : load_lanes<V>(particles_.lower + j),
+                                plainly ? upper_ : load_lanes<V>(particles_.upper + j));
+    store_lanes(particles_.positions + j, next.position);
+    store_lanes(particles_.velocities + j, next.velocity);
   }
 
   SHOAL_INLINE void step_on(std::ptrdiff_t vectors) {
     const std::ptrdiff_t cells = vectors * width;
-    flock_.positions += cells;
-    flock_.velocities += cells;
-    flock_.own_bests += cells;
+    particles_.positions += cells;
+    particles_.velocities += cells;
+    particles_.own_bests += cells;
     move_readers(cells, cells);
   }
 
  private:
   static constexpr int width = lane_count<V>;
 
-  SHOAL_INLINE void begin_row() { move_readers(-flock_.row_cells, flock_.row_words - flock_.row_cells); }
+  SHOAL_INLINE void begin_row() { move_readers(-particles_.row_cells, particles_.row_words - particles_.row_cells); }
 
   SHOAL_INLINE void move_readers(std::ptrdiff_t cells, std::ptrdiff_t words) {
     row_end_ -= cells;
-    flock_.best += cells;
-    flock_.lower += cells;
-    flock_.upper += cells;
+    particles_.best += cells;
+    particles_.lower += cells;
+    particles_.upper += cells;
     own_words_ += words;
     swarm_words_ += words;
     // Otherwise g++ works out every address beside the branch that may change it.
-    asm volatile("" : "+r"(row_end_), "+r"(flock_.best), "+r"(own_words_), "+r"(swarm_words_));
+    asm volatile("" : "+r"(row_end_), "+r"(particles_.best), "+r"(own_words_), "+r"(swarm_words_));
   }
 
   static SHOAL_INLINE V pull(typename TileTeam<Real>::Uniforms draws, Real factor) {
@@ -114,7 +115,7 @@ class Mover {
     }
   }
 
-  Flock<Real> flock_;
+  ParticleRows<Real> particles_;
   const std::uint32_t* own_words_;
   const std::uint32_t* swarm_words_;
   Motion<V> now_{};
@@ -162,14 +163,14 @@ SHOAL_INLINE void make_refill(const Pulls* pulls, PhiloxLanes::Narrow& numbers, 
 
 // The rows' words must fit a window.
 template <class Real, bool plainly, bool fetches>
-[[gnu::flatten, gnu::noinline]] void fly(const Flock<Real>& flock, std::ptrdiff_t rows, const Pulls& pulls,
+[[gnu::flatten, gnu::noinline]] void fly(const ParticleRows<Real>& particles, std::ptrdiff_t rows, const Pulls& pulls,
                                          std::int64_t first_word) {
   constexpr int refill_vectors = refill_words / lane_count<Lanes<Real>>;
   const std::ptrdiff_t skipped = first_word % 4;
-  Mover<Real, plainly, fetches> mover(flock, pulls.words[0] + skipped, pulls.words[1] + skipped);
+  Mover<Real, plainly, fetches> mover(particles, pulls.words[0] + skipped, pulls.words[1] + skipped);
   PhiloxLanes::Narrow numbers = PhiloxLanes::numbers_from(static_cast<std::uint32_t>(first_word / 4));
-  const std::ptrdiff_t words = skipped + rows * flock.row_words;
-  std::ptrdiff_t vectors = rows * flock.row_cells / lane_count<Lanes<Real>>;
+  const std::ptrdiff_t words = skipped + rows * particles.row_words;
+  std::ptrdiff_t vectors = rows * particles.row_cells / lane_count<Lanes<Real>>;
 
   std::ptrdiff_t made = 0;
   for (; made < min(words, skipped + refill_words); made += refill_words)
@@ -212,32 +213,32 @@ int fly_together(const Particles<Real>& swarm, Member first, int count, int t, F
                  const TileScratch& scratch) {
   constexpr int width = lane_count<Lanes<Real>>;
   const int at = swarm.slot(first);
-  Flock<Real> flock{address_of(swarm.positions[at]),
-                    address_of(swarm.velocities[at]),
-                    address_of(swarm.own_bests[at]),
-                    address_of(swarm.best[first.island]),
-                    address_of(swarm.lower()),
-                    address_of(swarm.upper()),
-                    swarm.positions.row_step,
-                    draw_width(swarm.dim),
-                    swarm.flight};
-  std::int64_t first_word = first.index * flock.row_words;
+  ParticleRows<Real> particles{address_of(swarm.positions[at]),
+                               address_of(swarm.velocities[at]),
+                               address_of(swarm.own_bests[at]),
+                               address_of(swarm.best[first.island]),
+                               address_of(swarm.lower()),
+                               address_of(swarm.upper()),
+                               swarm.positions.row_step,
+                               draw_width(swarm.dim),
+                               swarm.flight};
+  std::int64_t first_word = first.index * particles.row_words;
   int rows = count;
 
   // Short rows, which have no padding, count as one row to a vector.
   alignas(SHOAL_VECTOR_BYTES) Real repeated[3][width];
-  if (flock.row_cells < width) {
+  if (particles.row_cells < width) {
     const auto repeat = [&](const Real* row, Real* to) {
-      store_lanes(to, repeat_front(load_lanes<Lanes<Real>>(row), static_cast<int>(flock.row_cells)));
+      store_lanes(to, repeat_front(load_lanes<Lanes<Real>>(row), static_cast<int>(particles.row_cells)));
       return to;
     };
-    flock.best = repeat(flock.best, repeated[0]);
-    flock.lower = repeat(flock.lower, repeated[1]);
-    flock.upper = repeat(flock.upper, repeated[2]);
-    const int doublings = __builtin_ctz(width) - __builtin_ctzll(flock.row_cells);
+    particles.best = repeat(particles.best, repeated[0]);
+    particles.lower = repeat(particles.lower, repeated[1]);
+    particles.upper = repeat(particles.upper, repeated[2]);
+    const int doublings = __builtin_ctz(width) - __builtin_ctzll(particles.row_cells);
     rows = count >> doublings;
     count = rows << doublings;
-    flock.row_cells = flock.row_words = width;
+    particles.row_cells = particles.row_words = width;
   }
 
   const Stream own = swarm.stream(first.island, t, swarm.own_pull);
@@ -248,14 +249,15 @@ int fly_together(const Particles<Real>& swarm, Member first, int count, int t, F
   const auto fly_rows =
       !plan.plainly ? fly<Real, false, true> : (plan.fetches ? fly<Real, true, true> : fly<Real, true, false>);
   constexpr int window = 4 * TileScratch::window_blocks;
-  const int rows_at_once = rows * flock.row_words <= window ? rows : max(1, window / static_cast<int>(flock.row_words));
+  const int rows_at_once =
+      rows * particles.row_words <= window ? rows : max(1, window / static_cast<int>(particles.row_words));
   for (; rows > 0; rows -= rows_at_once) {
     const int now = min(rows, rows_at_once);
-    fly_rows(flock, now, pulls, first_word);
-    flock.positions += now * flock.row_cells;
-    flock.velocities += now * flock.row_cells;
-    flock.own_bests += now * flock.row_cells;
-    first_word += now * flock.row_words;
+    fly_rows(particles, now, pulls, first_word);
+    particles.positions += now * particles.row_cells;
+    particles.velocities += now * particles.row_cells;
+    particles.own_bests += now * particles.row_cells;
+    first_word += now * particles.row_words;
   }
   return count;
 }

@@ -59,7 +59,7 @@ struct TileLshade : Lshade<Real> {
   using Plain = Lshade<Real>;
   using Team = TileTeam<Real>;
 
-  // Select, CloseRanks and Shrink.
+  // Select, CompactSurvivors and Shrink.
   struct Regroup {
     int t;
 

@@ -1,8 +1,8 @@
 // The curvature that a local search has learnt from its steps, and the next step that follows from it.
 #pragma once
 
-#include "quadratic_program.hpp"
 #include "methods/state_stream.hpp"
+#include "quadratic_program.hpp"
 
 namespace shoal::detail {
 

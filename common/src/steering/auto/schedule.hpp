@@ -3,8 +3,8 @@
 
 #include <shoal/options.hpp>
 
-#include "step.hpp"
 #include "steering/strategy.hpp"
+#include "step.hpp"
 #include "turn.hpp"
 
 namespace shoal::detail {

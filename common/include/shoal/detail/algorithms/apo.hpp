@@ -72,7 +72,7 @@ struct Apo : PairedRows<Real> {
     this->prepare_rows(setup);
   }
 
-  struct LineUp {
+  struct OrderParents {
     template <class Team>
     SHOAL_INLINE void operator()(const Apo& apo, Team& /*team*/, Member rank) const {
       apo.parents.set(apo.slot(rank), apo.as_parent({rank.island, apo.order[apo.slot(rank)]}));
@@ -230,7 +230,7 @@ struct Apo : PairedRows<Real> {
     const Real elapsed =
         frozen ? 0 : static_cast<Real>(this->schedule_step(t) + 1) / static_cast<Real>(this->schedule_length);
     steps.rank(this->fitness);
-    steps.for_each(each_live(), LineUp{});
+    steps.for_each(each_live(), OrderParents{});
     steps.evaluate(each_live(), Live{{}, t, 1 - elapsed, 1 + cos_pi(elapsed)});
     steps.settle_and_close(each_live());
   }

@@ -147,7 +147,7 @@ struct Lshade : PairedRows<Real> {
     }
   };
 
-  struct CloseRanks {
+  struct CompactSurvivors {
     template <class Team>
     SHOAL_INLINE void operator()(const Lshade& de, Team& /*team*/, Member member) const {
       if (de.flags[de.slot(member)] == 0) return;
@@ -348,7 +348,7 @@ struct Lshade : PairedRows<Real> {
     steps.rank(this->fitness);
     steps.for_each(each_live(), Select{t});
     steps.scan(each_live(), flags, flags_up_to);
-    steps.for_each(each_live(), CloseRanks{});
+    steps.for_each(each_live(), CompactSurvivors{});
     steps.for_each(each_island(), Shrink{t});
 
     steps.evaluate(each_live(), Evolve{{}, t});

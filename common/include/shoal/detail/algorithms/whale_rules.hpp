@@ -2,9 +2,9 @@
 // Chakraborty, 2021), free of memory and of branches, so that a warp that keeps its whales in registers can call them.
 #pragma once
 
-#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/kernel/fitness.hpp>
 #include <shoal/detail/kernel/maths.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/kernel/team_hints.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {

@@ -1,8 +1,8 @@
 // What a rule may ask of any team (thread_team.hpp), and a CPU's team does faster than the plain way given here.
 #pragma once
 
-#include <shoal/detail/kernel/random/draws.hpp>
 #include <shoal/detail/kernel/lanes.hpp>
+#include <shoal/detail/kernel/random/draws.hpp>
 
 namespace shoal::detail::inline SHOAL_TARGET {
 
