@@ -2,7 +2,7 @@
 add_custom_target(shoal_wheel)
 add_dependencies(shoal_wheel shoal_python)
 install(TARGETS shoal_python LIBRARY DESTINATION shoal)
-install(PROGRAMS shoal/__main__.py DESTINATION "${SKBUILD_SCRIPTS_DIR}" RENAME shoal)
+install(FILES _shoal_command.py DESTINATION .)
 
 if(TARGET shoal_command)
   add_dependencies(shoal_wheel shoal_command)

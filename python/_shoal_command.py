@@ -1,7 +1,6 @@
-#!/usr/bin/env python3
-"""Hands over to the package's `shoal` command.
+"""The script `shoal` that pip installs, which hands over to the command inside the package.
 
-pip also installs this file as the script `shoal`. It does not import the package, whose NumPy is slow to start.
+It lies outside the package and does not import it, since NumPy is slow to start.
 """
 
 import importlib.util
@@ -20,17 +19,13 @@ def _packaged(name: str) -> Path | None:
     return next((path for folder in folders if (path := Path(folder, "bin", name)).is_file()), None)
 
 
-def _main() -> int:
+def main() -> int:
     if command := _packaged("shoal"):
         # Python ignores these two, and the command would inherit that.
         signal.signal(signal.SIGPIPE, signal.SIG_DFL)
         signal.signal(signal.SIGXFSZ, signal.SIG_DFL)
         os.execv(command, ["shoal", *sys.argv[1:]])
     note = _packaged("why_missing.txt")
-    cause = note.read_text().strip() if note else "it was not installed by pip"
+    cause = note.read_text().strip() if note else "its installation is damaged: install it again"
     print(f"shoal: this Python package has no command, since {cause}", file=sys.stderr)
     return _UNAVAILABLE
-
-
-if __name__ == "__main__":
-    sys.exit(_main())
