@@ -61,7 +61,7 @@ int study_command(Flags& flags) {
   bool show = false;
   flags.option("STUDY", "", "quick, gpu, portability, quality, papo, woamm, protopso, cpso, pabc, or a .toml file",
                name);
-  flags.option("--out", "DIR", "Where results and the report go; a study goes on from what is there", out);
+  flags.option("--out", "DIR", "Where results and the report go, or go on from (default: STUDY-results)", out);
   flags.toggle("--full", "Run at the papers' sizes, which can take hours", options.full);
   flags.each("--only", "EXPERIMENT", "Run just this experiment; repeatable", options.only);
   flags.option("--algorithm", "NAME,...", "Run just these algorithms' cases", options.algorithms).repeatable();
@@ -76,7 +76,7 @@ int study_command(Flags& flags) {
   flags.toggle("--dry-run", "Check the study and list its work", dry_run);
   flags.toggle("--list", "List the built-in studies and their experiments", list);
   flags.toggle("--show", "Print a built-in study's file, to start your own from", show);
-  flags.example("shoal study quick --out results");
+  flags.example("shoal study quick");
   flags.example("shoal study quality --data cec-files --out results");
   flags.example("shoal study quality --only cec2022-10 --algorithm auto --seed 101 --out results-101");
   flags.example("shoal study pabc --full --dry-run");
@@ -98,7 +98,7 @@ int study_command(Flags& flags) {
     print(studies::describe_work(study, options));
     return exit_done;
   }
-  if (!out) throw InvalidInput("--out is required: the folder for the results and the report");
+  if (!out) out = fs::path(name).stem().concat("-results");
   const bool complete = run_with_progress(study, options, *out);
   if (!complete) note("interrupted; the same command goes on from here");
   write_report({*out}, *out);

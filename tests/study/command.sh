@@ -28,7 +28,7 @@ END
 
 exits 0 study mine.toml --dry-run
 grep -q '60 runs in all' out || fail "the dry run lists the work"
-exits 2 study mine.toml
+[ ! -e mine-results ] || fail "a dry run leaves no folder"
 exits 2 study quik --out none
 grep -q "did you mean 'quick'" err || fail "the nearest study is suggested"
 [ ! -e none ] || fail "a refused study leaves no folder"
@@ -37,6 +37,12 @@ exits 0 study mine.toml --out whole
 for file in results.jsonl results.csv report.html report.md figures/summary.svg; do
   [ -s "whole/$file" ] || fail "$file is written"
 done
+
+mkdir elsewhere
+cp mine.toml elsewhere/other.toml
+exits 0 study elsewhere/other.toml
+grep -q '^Report: other-results/report.html' out || fail "the default folder is named after the study"
+[ "$(digests other-results)" = "$(digests whole)" ] || fail "the default folder holds the runs"
 
 "$shoal" study mine.toml --out killed --jobs 1 >/dev/null 2>&1 &
 while [ ! -s killed/results.jsonl ] && kill -0 $! 2>/dev/null; do sleep 0.01; done
